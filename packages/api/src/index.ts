@@ -1,0 +1,4 @@
+export * from './auth.ts';
+export * from './host.ts';
+export * from './store.ts';
+export * from './web.ts';

@@ -1,0 +1,112 @@
+import type { BoundService, ComponentContext, ComponentDescriptor, ComponentInstance } from './descriptor.ts';
+import { LiveReference } from './live-reference.ts';
+import { type Injected, type ReferenceSpec, reference } from './reference.ts';
+import type { Provided, Provision } from './service.ts';
+import type { ConfigOf, Settings } from './setting.ts';
+import type { Token } from './token.ts';
+
+type Offer<T = unknown> = Token<T> | Provision<T>;
+type Offers = Offer | Readonly<Record<string, Offer>> | undefined;
+type Needs = Readonly<Record<string, Token | ReferenceSpec>>;
+type None = Record<never, never>;
+
+type ServiceOf<O> =
+  O extends Provision<infer T> ? Provided<T> : O extends Token<infer T> ? Provided<T> : never;
+type Result<P> = P extends undefined
+  ? unknown
+  : P extends Offer
+    ? ServiceOf<P>
+    : { [K in keyof P]: ServiceOf<P[K]> };
+
+export interface ComponentDefinition<N extends Needs, P extends Offers, S extends Settings> {
+  /** Unique within the app. */
+  readonly name: string;
+  /** Other ids under which its configuration can be addressed. */
+  readonly aliases?: readonly string[];
+  /** Activate only while somebody uses its service. Default false: as soon as its needs are met. */
+  readonly delayed?: boolean;
+  /** One token, whose service `activate` returns; or several by name, and it returns them by name. */
+  readonly provides?: P;
+  /** Bound in this order, and unbound in reverse. */
+  readonly needs?: N;
+  readonly config?: S;
+  activate(
+    needs: { readonly [K in keyof N]: Injected<N[K]> },
+    context: ComponentContext<ConfigOf<S>>,
+  ): NoInfer<Result<P> | Promise<Result<P>>>;
+}
+
+/** Declares a component as a plain function. A bundle exports it, or a list of them in start order. */
+export function component<N extends Needs = None, P extends Offers = undefined, S extends Settings = None>(
+  definition: ComponentDefinition<N, P, S>,
+): ComponentDescriptor {
+  const { name, aliases = [], delayed = false, provides, needs = {}, config = {} } = definition;
+  const references = Object.fromEntries(
+    Object.entries(needs as Needs).map(([key, need]) => [key, isToken(need) ? reference(need) : need]),
+  );
+  const single = provides !== undefined && isOffer(provides);
+  const offers: [string, Offer][] = single ? [['', provides]] : Object.entries(provides ?? {});
+  const activate = definition.activate.bind(definition) as (needs: object, context: object) => unknown;
+  const servicesOf = (result: unknown): unknown[] =>
+    single ? [result] : offers.map(([key]) => (result as Record<string, unknown> | undefined)?.[key]);
+
+  return {
+    format: 'caravan.component/1',
+    name,
+    aliases,
+    delayed,
+    provides: offers.map(([, offer]) => (isToken(offer) ? { token: offer } : offer)),
+    references,
+    config,
+    create: (context) => instantiate(references, context, activate, servicesOf),
+  };
+}
+
+function instantiate(
+  references: Readonly<Record<string, ReferenceSpec>>,
+  context: ComponentContext,
+  activate: (needs: object, context: object) => unknown,
+  servicesOf: (result: unknown) => unknown[],
+): ComponentInstance {
+  const injected: Record<string, unknown> = {};
+  let firstBinds: unknown[] | undefined = [];
+  const track = (result: unknown): void => {
+    if (!firstBinds) return;
+    // Its rejection fails the activation below; until then it must not count as unhandled.
+    if (result instanceof Promise) result.catch(() => {});
+    firstBinds.push(result);
+  };
+
+  return {
+    change(change) {
+      const live = injected[change.reference];
+      return live instanceof LiveReference ? live.apply(change) : undefined;
+    },
+    async activate(bound) {
+      for (const [key, spec] of Object.entries(references))
+        injected[key] = inject(spec, bound[key] ?? [], track);
+      const result = await activate(injected, context);
+      const binds = firstBinds;
+      firstBinds = undefined;
+      if (binds?.length) await Promise.all(binds);
+      return servicesOf(result);
+    },
+  };
+}
+
+function inject(
+  spec: ReferenceSpec,
+  bound: readonly BoundService[],
+  track: (result: unknown) => void,
+): unknown {
+  if (spec.policy === 'dynamic') return new LiveReference(bound, track);
+  return spec.cardinality.endsWith('n') ? bound.map(({ service }) => service) : bound[0]?.service;
+}
+
+function isToken(value: object | undefined): value is Token {
+  return typeof (value as Partial<Token> | undefined)?.id === 'string';
+}
+
+function isOffer(value: object): value is Offer {
+  return isToken(value) || isToken((value as Partial<Provision>).token);
+}

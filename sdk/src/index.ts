@@ -1,0 +1,4 @@
+// All that an app imports. The controller supplies this module at run time, so it is never bundled.
+export * from '@caravan/api';
+export * from '@caravan/kernel/model';
+export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox';
