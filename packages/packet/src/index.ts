@@ -1,0 +1,3 @@
+export * from './address/index.ts';
+export { PacketError } from './errors.ts';
+export * from './numbers.ts';
