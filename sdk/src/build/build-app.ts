@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type AppFiles, describeApp, type Manifest } from '@caravan/kernel/archive';
+import { compileBundle } from './compile.ts';
+import { jsonFile, listFiles } from './files.ts';
+import { readProject } from './project.ts';
+import { checkTypes } from './type-check.ts';
+
+export interface BuildOptions {
+  /** Default true. */
+  readonly typeCheck?: boolean;
+}
+
+export interface BuiltApp {
+  readonly manifest: Manifest;
+  /** Unsigned. The same source gives the same bytes. */
+  readonly files: AppFiles;
+  /** The absolute path of every source file that was compiled in. */
+  readonly inputs: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+export async function buildApp(folder: string, { typeCheck = true }: BuildOptions = {}): Promise<BuiltApp> {
+  const project = readProject(folder);
+  const files = new Map<string, Uint8Array>([['manifest.json', jsonFile(project.manifest)]]);
+  const inputs: string[] = [];
+  const warnings: string[] = [];
+
+  for (const bundle of project.bundles) {
+    const compiled = await compileBundle(project, bundle);
+    files.set(`bundles/${bundle.name}/bundle.json`, jsonFile(bundle.manifest));
+    files.set(`bundles/${bundle.name}/index.cjs`, compiled.code);
+    files.set(`bundles/${bundle.name}/index.cjs.map`, compiled.sourceMap);
+    inputs.push(...compiled.inputs);
+    warnings.push(...compiled.warnings);
+  }
+  const assets = join(project.folder, 'assets');
+  for (const path of listFiles(assets)) files.set(`assets/${path}`, readFileSync(join(assets, path)));
+
+  if (typeCheck) await checkTypes(project);
+  // The controller's own reading of the result, so that it refuses here what it would refuse at upload.
+  return { manifest: describeApp(files).manifest, files, inputs, warnings };
+}
