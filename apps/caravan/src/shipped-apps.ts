@@ -1,0 +1,14 @@
+interface ShippedEntry {
+  readonly id: string;
+  /** The controller does not start without it, and it cannot be stopped. */
+  readonly essential?: boolean;
+}
+
+/** The plugins that come with Caravan, in start order. They stop in reverse. */
+export const SHIPPED_APPS: readonly ShippedEntry[] = [
+  { id: 'caravan.persistence', essential: true },
+  { id: 'caravan.web', essential: true },
+  { id: 'caravan.auth', essential: true },
+  { id: 'caravan.admin', essential: true },
+  { id: 'caravan.controller', essential: true },
+];

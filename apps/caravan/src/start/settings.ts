@@ -1,0 +1,51 @@
+import { address, listOf, oneOf, type Parser, path, port, wordsOf, yesOrNo } from './values.ts';
+
+export interface Setting<T = unknown> {
+  /** The flag's argument in the help. Without one, the flag is a switch. */
+  readonly argument?: string;
+  readonly description: string;
+  readonly parse: Parser<T>;
+  /** An array makes the flag repeatable. */
+  readonly default: unknown;
+}
+
+/** Each entry `fooBar` is the flag `--foo-bar`, the variable `CARAVAN_FOO_BAR` and the config key `foo-bar`. */
+export const SETTINGS = {
+  data: { argument: 'DIR', description: 'the folder for all stored state', parse: path, default: 'data' },
+  bind: { argument: 'ADDR', description: 'the address to listen on', parse: address, default: '127.0.0.1' },
+  port: { argument: 'PORT', description: 'the HTTPS port; 0 picks a free one', parse: port, default: 8443 },
+  openflowPort: {
+    argument: 'PORT',
+    description: 'a port for switches; 0 picks a free one',
+    parse: wordsOf(port),
+    default: [6653, 6633],
+  },
+  trust: {
+    argument: 'KEY.pub',
+    description: 'run apps signed with this key, or by the signer of this zip',
+    parse: listOf(path),
+    default: [],
+  },
+  allowUnsigned: { description: 'also run apps that have no signature', parse: yesOrNo, default: false },
+  deploy: {
+    argument: 'APP.zip',
+    description: 'install or upgrade this app at start',
+    parse: listOf(path),
+    default: [],
+  },
+  logLevel: {
+    argument: 'LEVEL',
+    description: 'debug, info, warn or error',
+    parse: oneOf('debug', 'info', 'warn', 'error'),
+    default: 'info',
+  },
+} as const satisfies Record<string, Setting>;
+
+/** Plain JSON with absolute paths, so that it can be handed to another process. */
+export type Settings = {
+  readonly [Key in keyof typeof SETTINGS]: ReturnType<(typeof SETTINGS)[Key]['parse']>;
+};
+
+export const flagOf = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+export const variableOf = (key: string): string =>
+  `CARAVAN_${flagOf(key).replaceAll('-', '_').toUpperCase()}`;
