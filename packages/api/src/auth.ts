@@ -14,3 +14,25 @@ export interface Authenticator {
 }
 
 export const Authenticator = token<Authenticator>('caravan.authenticator');
+
+export interface Credentials {
+  readonly user: string;
+  readonly password: string;
+  /** `sdn` unless the client names another. */
+  readonly domain: string;
+}
+
+export interface Identity extends Principal {
+  /** Stable, and unique among all providers. */
+  readonly id: string;
+  readonly domainId: string;
+  readonly domainName: string;
+}
+
+/** A source of users. A login asks each provider, best ranking first, until one accepts. */
+export interface IdentityProvider {
+  /** Undefined for credentials that it does not accept. Throws `unavailable` when it cannot tell. */
+  verify(credentials: Credentials): Promise<Identity | undefined>;
+}
+
+export const IdentityProvider = token<IdentityProvider>('caravan.identity-provider');

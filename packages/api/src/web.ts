@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { type Disposable, token } from '@caravan/kernel/model';
-import type { Static, TObject, TSchema } from '@sinclair/typebox';
+import type { Static, TObject, TOptional, TSchema } from '@sinclair/typebox';
 import type { Principal } from './auth.ts';
 
 export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -8,11 +8,14 @@ export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 /** `open` needs no token, `user` any valid one, `admin` an administrator's. */
 export type Access = 'open' | 'user' | 'admin';
 
-/** A schema reads JSON, whatever the request's Content-Type says. The words give the body unparsed. */
+/**
+ * A schema reads JSON, whatever the request's Content-Type says; with `Type.Optional` around it, the body may
+ * be empty. The words give the body unparsed.
+ */
 export type BodyKind = TSchema | 'text' | 'bytes' | 'stream' | undefined;
 
 type BodyOf<B> = B extends TSchema
-  ? Static<B>
+  ? Static<B> | (B extends TOptional<TSchema> ? undefined : never)
   : B extends 'text'
     ? string
     : B extends 'bytes'
@@ -68,11 +71,14 @@ export interface Route<
   readonly bodyLimit?: number;
   /** The status of success. Default 200, or 204 when the handler returns nothing. */
   readonly status?: number;
+  /** For the API document: further statuses that the handler may set, with their meanings. */
+  readonly otherStatuses?: Readonly<Record<number, string>>;
   /** The schema of a JSON reply, or the media type of any other. */
   readonly reply?: TSchema | string;
   /**
    * Returns an object (sent as JSON), a string (text), a Buffer or a stream. A thrown `CaravanError`
-   * becomes the status of its kind; any other error is a 500.
+   * becomes the status of its kind; any other error is a 500. For clients of the original, the code
+   * `version-mismatch` is a `VersionMismatchException` and the kind `failed` an `IllegalStateException`.
    */
   handle(request: RouteRequest<Path, Static<Query>, BodyOf<Body>>, reply: RouteReply): unknown;
 }

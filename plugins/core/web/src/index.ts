@@ -1,0 +1,38 @@
+import { Apps, Authenticator, component, Host, optional, perComponent, type Route, Web } from '@caravan/sdk';
+import { loadCertificate } from './certificate.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { Endpoint, type Owner } from './endpoint.ts';
+import { addDocuments, addProbes } from './own-routes.ts';
+import { RouteTable } from './route-table.ts';
+import { serve } from './server.ts';
+
+function webFor(owner: Owner, table: RouteTable<Endpoint>, url: string): Web {
+  return {
+    url,
+    route(route) {
+      const endpoint = new Endpoint(route as unknown as Route, owner);
+      const withdraw = table.add(endpoint);
+      return owner.scope.defer(() => {
+        withdraw();
+        endpoint.remove();
+      });
+    },
+  };
+}
+
+export default component({
+  name: 'server',
+  provides: Web,
+  needs: { host: Host, apps: Apps, authenticator: optional(Authenticator) },
+  async activate({ host, apps, authenticator }, { app, id, scope, log }) {
+    const table = new RouteTable<Endpoint>();
+    const dispatcher = new Dispatcher(table, authenticator, host, log);
+    const url = await serve(host, await loadCertificate(host), dispatcher, scope);
+
+    const own = webFor({ app, id, scope, log, run: (callback) => callback() }, table, url);
+    addProbes(own, host, apps);
+    addDocuments(own, host, () => table.list());
+    host.announce(`REST API: ${url}/sdn/v2.0`);
+    return perComponent((consumer) => webFor(consumer, table, url));
+  },
+});
