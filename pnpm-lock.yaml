@@ -126,6 +126,22 @@ importers:
         specifier: workspace:*
         version: link:../../../sdk
 
+  plugins/core/persistence:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+      '@sinclair/typebox':
+        specifier: ^0.34.52
+        version: 0.34.52
+      better-sqlite3:
+        specifier: ^12.11.1
+        version: 12.11.1
+    devDependencies:
+      '@types/better-sqlite3':
+        specifier: ^9.6.0
+        version: 9.6.0
+
   plugins/core/web:
     dependencies:
       '@caravan/sdk':

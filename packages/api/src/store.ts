@@ -54,7 +54,7 @@ export interface Query<Row> {
 
 export interface Page<Row> {
   readonly rows: Row[];
-  /** Absent on the last page. */
+  /** Absent on the last page, and only there: a page of large rows may be shorter than its limit. */
   readonly next?: string;
 }
 
@@ -89,3 +89,30 @@ export interface Store {
 }
 
 export const Store = token<Store>('caravan.store');
+
+/** What the store keeps about an entity: enough to store and index its rows without the app. */
+export interface StoredEntity {
+  readonly app: string;
+  readonly name: string;
+  readonly version: number;
+  readonly key: string;
+  readonly keyType: 'string' | 'number';
+  readonly indexes: readonly { readonly equal: readonly string[]; readonly sort?: string }[];
+}
+
+/** A whole store is a `start`, each `entity` followed by its rows, and an `end`. Each is plain JSON. */
+export type StoreRecord =
+  | { readonly type: 'start'; readonly format: number }
+  | { readonly type: 'entity'; readonly entity: StoredEntity }
+  | { readonly type: 'row'; readonly row: Record<string, unknown> }
+  | { readonly type: 'end'; readonly rows: number };
+
+/** Every app's data as a stream, the same on every back end. The apps need not be installed. */
+export interface StoreTransfer {
+  /** Holds every write that resolved before the call, and perhaps later ones. Fails during an upgrade. */
+  export(): AsyncIterable<StoreRecord>;
+  /** Replaces all data in one step, or changes nothing. Refused once any app has opened an entity. */
+  import(records: AsyncIterable<StoreRecord> | Iterable<StoreRecord>): Promise<void>;
+}
+
+export const StoreTransfer = token<StoreTransfer>('caravan.store-transfer');

@@ -1,0 +1,135 @@
+import { CaravanError } from '@caravan/sdk';
+import type { Change, Table } from './backend.ts';
+import { type Catalogue, type Entry, type Generation, newGeneration, replaced } from './catalogue.ts';
+import type { Definition } from './definition.ts';
+import { sameLayout } from './layout.ts';
+import { LIMITS } from './limits.ts';
+import { checkSuccessor, migrate } from './migration.ts';
+import type { UndoLog } from './undo-log.ts';
+
+/** Who opens an entity. It is asked when its turn comes, since an upgrade may have ended by then. */
+export interface Opener {
+  /** Throws once the app has let go of the store. */
+  checkOpen(): void;
+  /** The installed revision of the app. */
+  committed(): string | undefined;
+  /** The opener's revision, while it is on trial. */
+  trial(): string | undefined;
+}
+
+/** The life of one app's entities: creation, migration, trials and purging, one step at a time. */
+export class AppData {
+  /** Tables whose writes must be remembered for undoing. */
+  readonly #logged = new Set<string>();
+  #last: Promise<unknown> = Promise.resolve();
+  #loggedWrites = 0;
+
+  constructor(
+    private readonly app: string,
+    private readonly catalogue: Catalogue,
+    private readonly undo: UndoLog,
+    private readonly warn: (error: unknown) => void,
+  ) {}
+
+  exclusively<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(step);
+    this.#last = result.catch(() => {});
+    return result;
+  }
+
+  open(definition: Definition, opener: Opener): Promise<Table> {
+    return this.exclusively(async () => {
+      opener.checkOpen();
+      const revision = opener.trial();
+      const entries = await this.#settle(opener.committed(), revision);
+      const { name } = definition.layout;
+      let entry = await this.catalogue.get(this.app, name);
+      if (!entry.live && entries.filter(({ live }) => live).length >= LIMITS.entitiesPerApp)
+        throw new CaravanError(
+          'too-large',
+          'store-too-large',
+          `${this.app} already has ${LIMITS.entitiesPerApp} entities, which is the most for one app.`,
+        );
+      if (entry.live) checkSuccessor(this.app, entry.live.layout, definition.layout);
+      if (revision !== undefined && !entry.trial) {
+        entry = { ...entry, trial: { revision, before: entry.live } };
+        await this.catalogue.save(entry);
+      }
+      const fits = entry.live && sameLayout(entry.live.layout, definition.layout) ? entry.live : undefined;
+      const { table } = fits ?? (await this.#rebuild(entry, definition, opener));
+      // A table that the trial made needs no log: undoing drops it.
+      if (table.id === entry.trial?.before?.table.id) this.#logged.add(table.id);
+      return table;
+    });
+  }
+
+  write(table: Table, changes: readonly Change[]): Promise<void> {
+    const { backend } = this.catalogue;
+    // Writes keep their order when a trial ends while some still wait their turn.
+    if (this.#loggedWrites === 0 && !this.#logged.has(table.id)) return backend.write(table, changes);
+    this.#loggedWrites++;
+    return this.exclusively(async () => {
+      try {
+        if (this.#logged.has(table.id)) await this.undo.remember(table, changes);
+        await backend.write(table, changes);
+      } finally {
+        this.#loggedWrites--;
+      }
+    });
+  }
+
+  /** Keeps the work of the committed revision, and undoes that of any other except the one `onTrial`. */
+  async settle(committed: string | undefined, onTrial?: string): Promise<void> {
+    await this.exclusively(() => this.#settle(committed, onTrial));
+  }
+
+  purge(): Promise<void> {
+    return this.exclusively(async () => {
+      const entries = await this.catalogue.list(this.app);
+      await this.catalogue.save(...entries.map((entry) => replaced(entry)));
+      for (const { name, trial } of entries) {
+        if (trial?.before) await this.undo.forget(trial.before.table);
+        await this.catalogue.sweep(this.app, name);
+      }
+      this.#logged.clear();
+    });
+  }
+
+  async #settle(committed: string | undefined, onTrial?: string): Promise<Entry[]> {
+    const entries = await this.catalogue.list(this.app);
+    for (const entry of entries) {
+      const { trial } = entry;
+      const ended = trial && trial.revision !== onTrial;
+      if (ended) {
+        const keep = trial.revision === committed;
+        if (trial.before) {
+          if (!keep) await this.undo.restore(trial.before);
+          await this.undo.forget(trial.before.table);
+          this.#logged.delete(trial.before.table.id);
+        }
+        await this.catalogue.save(replaced(entry, keep ? entry.live : trial.before));
+      }
+      if (ended || entry.discarded.length > 0) await this.#sweep(entry.name);
+    }
+    return entries;
+  }
+
+  async #rebuild(entry: Entry, definition: Definition, opener: Opener): Promise<Generation> {
+    const { live: old, trial } = entry;
+    const live = newGeneration(definition.layout);
+    try {
+      await this.catalogue.prepare(entry, live);
+      if (old) await migrate(this.catalogue.backend, old, live, definition, () => opener.checkOpen());
+      const unused = old && old.table.id !== trial?.before?.table.id ? [old.table] : [];
+      await this.catalogue.save({ ...entry, live, discarded: [...entry.discarded, ...unused] });
+      return live;
+    } finally {
+      await this.#sweep(entry.name);
+    }
+  }
+
+  /** A table left behind only takes space, and the next open tries again. */
+  #sweep(name: string): Promise<void> {
+    return this.catalogue.sweep(this.app, name).catch(this.warn);
+  }
+}

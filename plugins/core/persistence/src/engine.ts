@@ -1,0 +1,113 @@
+import {
+  type AppEvent,
+  type Apps,
+  CaravanError,
+  type Consumer,
+  type Logger,
+  type Store,
+  type StoreRecord,
+  type StoreTransfer,
+} from '@caravan/sdk';
+import { AppData } from './app-data.ts';
+import type { Backend } from './backend.ts';
+import { Catalogue } from './catalogue.ts';
+import { Session } from './session.ts';
+import { exportStore, importStore } from './transfer.ts';
+import { UndoLog } from './undo-log.ts';
+
+/** Events at which no revision is on trial, so that whatever a trial left can be judged. */
+const SETTLING = new Set(['UPGRADING', 'UPGRADED', 'UPGRADE_FAILED', 'UNINSTALLING']);
+
+/** The store on any back end. */
+export class Engine implements StoreTransfer {
+  readonly #catalogue: Catalogue;
+  readonly #undo: UndoLog;
+  readonly #data = new Map<string, AppData>();
+  readonly #sessions = new Set<Session>();
+  #importing = false;
+
+  private constructor(
+    private readonly backend: Backend,
+    private readonly apps: Pick<Apps, 'find'>,
+    private readonly log: Pick<Logger, 'warn'>,
+  ) {
+    this.#catalogue = new Catalogue(backend);
+    this.#undo = new UndoLog(backend);
+  }
+
+  /** Finishes whatever a crash interrupted. */
+  static async start(backend: Backend, apps: Pick<Apps, 'find'>, log: Pick<Logger, 'warn'>): Promise<Engine> {
+    const engine = new Engine(backend, apps, log);
+    await engine.#catalogue.create();
+    await engine.#undo.create();
+    for (const { app, trial, discarded } of await engine.#catalogue.list()) {
+      if (!trial && discarded.length === 0) continue;
+      const info = apps.find(app);
+      // With the app unknown there is nothing to judge its trial by; its next open does that.
+      await engine.#dataOf(app).settle(info?.revision, info ? undefined : trial?.revision);
+    }
+    return engine;
+  }
+
+  storeFor({ app, scope }: Pick<Consumer, 'app' | 'scope'>): Store {
+    const committed = (): string | undefined => this.apps.find(app.id)?.revision;
+    const trial = (): string | undefined =>
+      app.state === 'UPGRADING' && app.revision !== committed() ? app.revision : undefined;
+    const session = new Session(app.id, this.backend, this.#dataOf(app.id), { committed, trial });
+    scope.defer(async () => {
+      await session.close();
+      this.#sessions.delete(session);
+    });
+    this.#sessions.add(session);
+    return {
+      open: async (entity) => {
+        this.#checkNotImporting();
+        return session.store.open(entity);
+      },
+    };
+  }
+
+  async onAppEvent({ type, app, purge }: AppEvent): Promise<void> {
+    if (SETTLING.has(type)) await this.#dataOf(app.id).settle((this.apps.find(app.id) ?? app).revision);
+    if (type === 'UNINSTALLED' && purge) await this.#dataOf(app.id).purge();
+  }
+
+  export(): AsyncIterable<StoreRecord> {
+    return exportStore(this.#catalogue);
+  }
+
+  async import(records: AsyncIterable<StoreRecord> | Iterable<StoreRecord>): Promise<void> {
+    this.#checkNotImporting();
+    if ([...this.#sessions].some(({ inUse }) => inUse))
+      throw new CaravanError(
+        'conflict',
+        'store-in-use',
+        'The store can be replaced only before apps open it.',
+      );
+    this.#importing = true;
+    try {
+      await importStore(this.#catalogue, records);
+    } finally {
+      this.#importing = false;
+    }
+  }
+
+  #checkNotImporting(): void {
+    if (this.#importing)
+      throw new CaravanError(
+        'unavailable',
+        'store-importing',
+        'The store is being replaced. Try again after.',
+      );
+  }
+
+  #dataOf(app: string): AppData {
+    let data = this.#data.get(app);
+    if (!data) {
+      const warn = (err: unknown): void => this.log.warn({ err }, `Could not drop an unused table of ${app}`);
+      data = new AppData(app, this.#catalogue, this.#undo, warn);
+      this.#data.set(app, data);
+    }
+    return data;
+  }
+}

@@ -1,0 +1,128 @@
+import * as fs from 'node:fs';
+import { dirname } from 'node:path';
+import { promisify } from 'node:util';
+import Database from 'better-sqlite3';
+import { newerFormat } from '../catalogue.ts';
+import { damaged } from './faults.ts';
+
+const FORMAT = 1;
+const CACHE_KIB = 16 * 1024;
+/** The log is copied into the database when it grows past this. */
+export const LOG_BYTES = 4 * 1024 * 1024;
+
+const syncData = promisify(fs.fdatasync);
+const truncate = promisify(fs.ftruncate);
+
+function syncFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const descriptor = fs.openSync(folder, 'r');
+  try {
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** The file appears whole or not at all, so an empty one is always damage and never a new store. */
+export function createDatabaseFile(path: string): void {
+  fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  if (fs.existsSync(`${path}-wal`)) throw damaged(path, 'the file is gone, and only its log is left');
+  const draft = `${path}.new`;
+  fs.writeFileSync(draft, '', { mode: 0o600 });
+  const db = new Database(draft);
+  try {
+    db.exec(`CREATE TABLE probe (filler BLOB); PRAGMA user_version = ${FORMAT}`);
+  } finally {
+    db.close();
+  }
+  fs.renameSync(draft, path);
+  syncFolder(dirname(dirname(path)));
+}
+
+/**
+ * An open database in write-ahead mode. SQLite would wait for the disk on the thread that carries packets,
+ * so its own syncing is off, and the same syncs are made here, in the same order, on the thread pool.
+ */
+export class DatabaseFile {
+  readonly db: Database.Database;
+  // Closing any descriptor of a file drops the process's locks on it, so these outlive the connection.
+  readonly #data: number;
+  readonly #log: number;
+  #logBytes = 0;
+
+  constructor(private readonly path: string) {
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.size) throw damaged(path, 'the file is empty or gone');
+    this.db = new Database(path, { fileMustExist: true, timeout: 0 });
+    try {
+      this.db.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL');
+      const format = this.db.pragma('user_version', { simple: true }) as number;
+      if (format > FORMAT) throw newerFormat(`The store ${path}`, format, FORMAT);
+      if (format < 1) throw damaged(path, 'it is not a Caravan store');
+      this.db.exec(
+        `PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -${CACHE_KIB}`,
+      );
+      this.#touch();
+      this.db.pragma('synchronous = OFF');
+      syncFolder(dirname(path));
+      this.#log = fs.openSync(`${path}-wal`, 'r+');
+      this.#data = fs.openSync(path, 'r+');
+    } catch (error) {
+      this.db.close();
+      throw error;
+    }
+  }
+
+  /** Whether a checkpoint is due before the next write. */
+  get logIsLong(): boolean {
+    return this.#logBytes > LOG_BYTES;
+  }
+
+  /** Call after each commit. */
+  measure(): void {
+    const { size, nlink } = fs.fstatSync(this.#log);
+    if (nlink === 0) throw damaged(this.path, 'its log was removed while in use');
+    this.#logBytes = size;
+  }
+
+  /** Makes all commits so far durable. */
+  async sync(): Promise<void> {
+    await syncData(this.#log);
+    this.checkInPlace();
+  }
+
+  /** Writes to a file that has lost its name would vanish at the next start. */
+  checkInPlace(): void {
+    if (fs.fstatSync(this.#data).nlink === 0)
+      throw damaged(this.path, 'it was removed or replaced while in use');
+  }
+
+  /** Nothing may be written until this has succeeded. */
+  async checkpoint(): Promise<void> {
+    this.#logBytes = Number.POSITIVE_INFINITY;
+    await this.sync();
+    this.db.pragma('wal_checkpoint(PASSIVE)');
+    await syncData(this.#data);
+    // The next write starts the log again. Its new header must be on disk before more of the old frames
+    // are overwritten, or a power cut could replay just the first of them over newer pages.
+    this.#touch();
+    await this.sync();
+    if (fs.fstatSync(this.#log).size > LOG_BYTES) await truncate(this.#log, LOG_BYTES);
+    this.measure();
+  }
+
+  close(): void {
+    try {
+      this.db.pragma('synchronous = FULL');
+    } catch {
+      // A damaged file can refuse even this, and must still be let go of.
+    }
+    this.db.close();
+    fs.closeSync(this.#log);
+    fs.closeSync(this.#data);
+  }
+
+  /** Writes exactly one page. */
+  #touch(): void {
+    this.db.pragma(`user_version = ${FORMAT}`);
+  }
+}
