@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { cpuSeconds, processTree } from '../support/processes.ts';
+import { Load } from './load/load.ts';
+import type { WireVersion } from './load/wire.ts';
+import type { Contender } from './peers/index.ts';
+
+export interface Trial {
+  contender: Contender;
+  version: WireVersion;
+  switches: number;
+  /** Packet-ins that each switch keeps waiting. */
+  window: number;
+}
+
+export interface Sample {
+  answersPerSecond: number;
+  /** Shares of one core. */
+  controllerCpu: number;
+  generatorCpu: number;
+  messagesPerAnswer: number;
+  bytesPerAnswer: number;
+}
+
+const WARM_UP_MS = 300;
+
+/** Connects, teaches the controller its hosts, warms up, and then counts answers for the given time. */
+export async function measure({ contender, version, switches, window }: Trial, ms: number): Promise<Sample> {
+  const pids = processTree(contender.pid);
+  const load = await Load.connect({ port: contender.port, version, switches });
+  const snapshot = () => ({
+    ...load.counters,
+    seconds: performance.now() / 1000,
+    controller: cpuSeconds(pids),
+    generator: cpuSeconds([process.pid]),
+  });
+  try {
+    const idle = snapshot();
+    load.start(window);
+    await sleep(WARM_UP_MS);
+    const before = snapshot();
+    await sleep(ms);
+    const after = snapshot();
+    await load.drain();
+
+    const { answered } = load.counters;
+    const flows = load.counters.flows - idle.flows;
+    // A flow may follow its packet-out, so the last one of each switch can still be on its way.
+    if (flows < answered - switches) throw new Error(`${answered} packet-ins led to only ${flows} flows`);
+    const change = (key: keyof typeof before): number => after[key] - before[key];
+    return {
+      answersPerSecond: change('answered') / change('seconds'),
+      controllerCpu: change('controller') / change('seconds'),
+      generatorCpu: change('generator') / change('seconds'),
+      messagesPerAnswer: (change('flows') + change('packetOuts')) / change('answered'),
+      bytesPerAnswer: change('bytes') / change('answered'),
+    };
+  } finally {
+    load.close();
+  }
+}
