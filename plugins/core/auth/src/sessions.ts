@@ -1,30 +1,29 @@
 import {
-  Authenticator,
   CaravanError,
   type Credentials,
   component,
   type Identity,
   IdentityProvider,
   many,
-  Store,
   setting,
   token,
 } from '@caravan/sdk';
 import { Throttle } from './throttle.ts';
-import { type IssuedToken, StoredToken, Tokens } from './tokens.ts';
+import { TokenStore } from './token-store.ts';
+import type { IssuedToken } from './tokens.ts';
 
 export interface Session extends IssuedToken {
   readonly identity: Identity;
 }
 
 export interface Sessions {
+  /** Asks one provider, under the same throttle as logins. */
+  check(credentials: Credentials, origin: string, provider: IdentityProvider): Promise<Identity | undefined>;
   logIn(credentials: Credentials, origin: string): Promise<Session>;
   logOut(token: string): Promise<void>;
 }
 
 export const Sessions = token<Sessions>('caravan.auth.sessions');
-
-const SWEEP_MS = 10 * 60_000;
 
 /** A provider that is down does not keep the users of the others out. */
 async function identify(
@@ -47,8 +46,8 @@ async function identify(
 export const sessions = component({
   name: 'sessions',
   aliases: ['com.hp.sdn.adm.auth.impl.AuthenticationManager'],
-  provides: { authenticator: Authenticator, sessions: Sessions },
-  needs: { store: Store, providers: many(IdentityProvider) },
+  provides: Sessions,
+  needs: { tokens: TokenStore, providers: many(IdentityProvider) },
   config: {
     'token.lifetime': setting.integer({
       default: 86_400,
@@ -57,36 +56,40 @@ export const sessions = component({
       description: 'Seconds for which a new token is valid',
     }),
   },
-  async activate({ store, providers }, context) {
-    const now = (): number => context.now();
-    const tokens = new Tokens(await store.open(StoredToken), now);
-    const throttle = new Throttle(now);
+  activate({ tokens, providers }, context) {
+    const throttle = new Throttle(() => context.now());
     // The lifetime is read at each login, so a change needs no restart.
     context.onModified(() => {});
-    context.every(SWEEP_MS, () =>
-      tokens
-        .removeExpired()
-        .catch((err: unknown) => context.log.warn({ err }, 'Cannot remove expired tokens')),
-    );
 
-    async function logIn(credentials: Credentials, origin: string): Promise<Session> {
+    async function verify(credentials: Credentials, origin: string): Promise<Identity> {
       const identity = await throttle.attempt(origin, credentials.user, () =>
         identify(providers.all, credentials),
       );
-      if (!identity) {
-        // The name stays out of the log: people type passwords into that field.
-        context.log.warn({ origin }, 'A login failed');
-        throw new CaravanError(
-          'unauthenticated',
-          'bad-credentials',
-          'The user name, password or domain is wrong.',
-        );
-      }
-      return { identity, ...(await tokens.issue(identity, context.config['token.lifetime'] * 1000)) };
+      if (identity) return identity;
+      // The name stays out of the log: people type passwords into that field.
+      context.log.warn({ origin }, 'A login failed');
+      throw new CaravanError(
+        'unauthenticated',
+        'bad-credentials',
+        'The user name, password or domain is wrong.',
+      );
     }
+
+    async function logIn(credentials: Credentials, origin: string): Promise<Session> {
+      const { userChanges } = tokens;
+      const identity = await verify(credentials, origin);
+      const issued = await tokens.issue(identity, context.config['token.lifetime'] * 1000);
+      if (userChanges === tokens.userChanges) return { identity, ...issued };
+      // The password or role that was checked may be the one that has just been replaced.
+      await tokens.revoke(issued.token);
+      return logIn(credentials, origin);
+    }
+
     return {
-      authenticator: { authenticate: (text: string) => tokens.authenticate(text) },
-      sessions: { logIn, logOut: (text: string) => tokens.revoke(text) },
-    };
+      check: (credentials, origin, provider) =>
+        throttle.attempt(origin, credentials.user, () => provider.verify(credentials)),
+      logIn,
+      logOut: (text) => tokens.revoke(text),
+    } satisfies Sessions;
   },
 });

@@ -35,12 +35,15 @@ export class Throttle {
     refuseIfLocked();
     if (this.#checking >= MAX_CHECKS_AT_ONCE) throw throttled('Too many logins at once', 1);
     this.#checking++;
-    const result = await check().finally(() => this.#checking--);
+    const [outcome] = await Promise.allSettled([check()]);
+    this.#checking--;
     // Again, or guesses that are sent all at once would each be answered.
     refuseIfLocked();
-    if (result === undefined) for (const key of [account, origin]) this.#count(key);
-    else this.#failures.delete(account);
-    return result;
+    // An error counts too: while one provider is down, it is the answer to a wrong password for another.
+    if (outcome.status === 'fulfilled' && outcome.value !== undefined) this.#failures.delete(account);
+    else for (const key of [account, origin]) this.#count(key);
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
   }
 
   #refuseAt(key: string, limit: number): void {

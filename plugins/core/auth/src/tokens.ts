@@ -22,6 +22,7 @@ export interface IssuedToken {
 }
 
 interface Known {
+  readonly userId: string;
   readonly principal: Principal;
   readonly expires: number;
   readonly recheckAt: number;
@@ -38,6 +39,8 @@ const hashOf = (token: string): string => createHash('sha256').update(token).dig
 export class Tokens implements Authenticator {
   readonly #known = new Map<string, Known>();
   #revocations = 0;
+  /** Counts the calls of `revokeAllOf`. */
+  userChanges = 0;
 
   constructor(
     private readonly stored: DaoOf<typeof StoredToken>,
@@ -63,6 +66,13 @@ export class Tokens implements Authenticator {
     this.#known.delete(token);
   }
 
+  async revokeAllOf(userId: string): Promise<void> {
+    this.userChanges++;
+    for await (const { hash } of this.stored.scan({ where: { userId } })) await this.stored.delete(hash);
+    this.#revocations++;
+    for (const [token, known] of this.#known) if (known.userId === userId) this.#known.delete(token);
+  }
+
   async removeExpired(): Promise<void> {
     const now = this.now();
     for (const [token, { expires }] of this.#known) if (expires <= now) this.#known.delete(token);
@@ -85,7 +95,13 @@ export class Tokens implements Authenticator {
   async #read(token: string): Promise<Omit<Known, 'recheckAt'> | undefined> {
     try {
       const row = await this.stored.get(hashOf(token));
-      return row && { principal: Object.freeze({ name: row.name, role: row.role }), expires: row.expires };
+      return (
+        row && {
+          principal: Object.freeze({ name: row.name, role: row.role }),
+          userId: row.userId,
+          expires: row.expires,
+        }
+      );
     } catch (error) {
       // While the store is down, those who are logged in must still be able to find out why.
       const known = this.#known.get(token);

@@ -1,0 +1,121 @@
+import { randomBytes } from 'node:crypto';
+import {
+  CaravanError,
+  type Credentials,
+  type DaoOf,
+  entity,
+  type Identity,
+  type IdentityProvider,
+  type Role,
+  type RowOf,
+  Type,
+} from '@caravan/sdk';
+import { hashPassword, PasswordHash, passwordMatches } from './password.ts';
+import { DEFAULT_DOMAIN, RoleName } from './schemas.ts';
+
+export const User = entity({
+  name: 'users',
+  version: 1,
+  key: 'name',
+  fields: Type.Object({ name: Type.String(), id: Type.String(), role: RoleName, password: PasswordHash }),
+});
+type User = RowOf<typeof User>;
+
+export type UserInfo = Pick<User, 'name' | 'role'>;
+export interface UserChanges {
+  readonly role?: Role;
+  readonly password?: string;
+}
+
+const MAX_USERS = 1000;
+
+const infoOf = ({ name, role }: User): UserInfo => ({ name, role });
+
+/** The users in the controller's own store. */
+export class Users implements IdentityProvider {
+  #lastChange: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly stored: DaoOf<typeof User>,
+    private readonly endSessions: (userId: string) => Promise<void>,
+  ) {}
+
+  async verify({ user: name, password, domain }: Credentials): Promise<Identity | undefined> {
+    const user = domain === DEFAULT_DOMAIN ? await this.stored.get(name) : undefined;
+    if (!(await passwordMatches(password, user?.password)) || !user) return undefined;
+    return { id: user.id, name, role: user.role, domainId: DEFAULT_DOMAIN, domainName: DEFAULT_DOMAIN };
+  }
+
+  async list(): Promise<UserInfo[]> {
+    return (await this.stored.find({ limit: MAX_USERS })).rows.map(infoOf);
+  }
+
+  add(name: string, role: Role, password: string): Promise<UserInfo> {
+    return this.#inTurn(async () => {
+      if (await this.stored.get(name))
+        throw new CaravanError(
+          'conflict',
+          'user-exists',
+          `There is already a user ${name}. Choose another name.`,
+        );
+      if ((await this.stored.count()) >= MAX_USERS)
+        throw new CaravanError(
+          'conflict',
+          'too-many-users',
+          `The limit is ${MAX_USERS} users. Remove one first.`,
+        );
+      await this.stored.put({
+        name,
+        role,
+        id: randomBytes(16).toString('hex'),
+        password: await hashPassword(password),
+      });
+      return { name, role };
+    });
+  }
+
+  update(name: string, { role, password }: UserChanges): Promise<UserInfo> {
+    return this.#inTurn(async () => {
+      const old = await this.#existing(name);
+      const user = { ...old, role: role ?? old.role };
+      if (password === undefined && user.role === old.role) return infoOf(old);
+      if (user.role !== 'admin') await this.#keepAnAdminBesides(old);
+      if (password !== undefined) user.password = await hashPassword(password);
+      await this.#loggedOut(old, () => this.stored.put(user));
+      return infoOf(user);
+    });
+  }
+
+  remove(name: string): Promise<void> {
+    return this.#inTurn(async () => {
+      const user = await this.#existing(name);
+      await this.#keepAnAdminBesides(user);
+      await this.#loggedOut(user, () => this.stored.delete(name));
+    });
+  }
+
+  /** Before, so that a crash leaves no token with the old rights; after, for logins in between. */
+  async #loggedOut({ id }: User, write: () => Promise<void>): Promise<void> {
+    await this.endSessions(id);
+    await write();
+    await this.endSessions(id);
+  }
+
+  async #existing(name: string): Promise<User> {
+    const user = await this.stored.get(name);
+    if (!user) throw new CaravanError('not-found', 'no-user', `No such user: ${name}`);
+    return user;
+  }
+
+  async #keepAnAdminBesides({ name }: User): Promise<void> {
+    if ((await this.list()).some((user) => user.role === 'admin' && user.name !== name)) return;
+    throw new CaravanError('conflict', 'last-admin', `${name} is the only admin. Make another admin first.`);
+  }
+
+  /** One change at a time, or two admins could remove each other. */
+  #inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const result = this.#lastChange.then(change);
+    this.#lastChange = result.catch(() => {});
+    return result;
+  }
+}
