@@ -1,6 +1,8 @@
-// The codec's functions, which follow these types:
-//   decode(bytes, start = 0): Message
-//   encode(message: MessageDraft & { version, xid? }): Buffer
-//   encodeInto(target: Buffer, offset, draft: MessageDraft, version, xid): number (the end, or -1 if no room)
-//   matchKey(match): string (equal for matches that select the same packets)
+export { decode } from './decode.ts';
+export { encode, encodeInto } from './encode.ts';
+export { type FramedMessage, Framer } from './framer.ts';
+export { type Json, jsonToWire, toJson, wireToJson } from './json.ts';
+export { neutralActions } from './layout/actions10.ts';
+export { MATCH_FIELD_NAMES } from './match/fields.ts';
+export { matchKey } from './match/match.ts';
 export * from './model/index.ts';

@@ -22,6 +22,8 @@ export interface FlowFilter {
   readonly cookie?: bigint;
   readonly cookie_mask?: bigint;
   readonly match?: Match;
+  /** As in a flow-mod. */
+  readonly verbatim?: boolean;
 }
 
 interface Duration {
