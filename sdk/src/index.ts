@@ -2,3 +2,4 @@
 export * from '@caravan/api';
 export * from '@caravan/kernel/model';
 export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox';
+export * from './network.ts';
