@@ -18,4 +18,9 @@ export const COMMANDS: readonly CommandEntry[] = [
   entry('keygen', 'Make a key pair for signing apps', () => import('./keygen.ts')),
   entry('new', 'Make an app project', () => import('./new.ts')),
   entry('build', 'Build an app project into a signed zip', () => import('./build.ts')),
+  entry('login', 'Log in to a controller and pin its certificate', () => import('./login.ts')),
+  entry('deploy', 'Upload an app zip, then install or upgrade it', () => import('./deploy.ts')),
+  entry('apps', 'List the apps, or act on one', () => import('./apps.ts')),
+  entry('why', 'Explain why an app is not running', () => import('./why.ts')),
+  entry('signers', 'List, add or remove the signers whose apps may run', () => import('./signers.ts')),
 ];
