@@ -1,4 +1,5 @@
 export * from './auth.ts';
+export * from './controller/index.ts';
 export * from './host.ts';
 export * from './store.ts';
 export * from './web.ts';

@@ -1,0 +1,3 @@
+export * from './controller.ts';
+export type * from './datapath.ts';
+export * from './packets.ts';
