@@ -72,6 +72,12 @@ importers:
         specifier: ^7.8.0
         version: 7.8.0
 
+  examples/learning-switch:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../sdk
+
   packages/api:
     dependencies:
       '@caravan/kernel':
@@ -121,6 +127,12 @@ importers:
         version: link:../../../sdk
 
   plugins/core/auth:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
+  plugins/core/controller:
     dependencies:
       '@caravan/sdk':
         specifier: workspace:*

@@ -1,0 +1,31 @@
+import { component, type Datapath, Packets } from '@caravan/sdk';
+
+const MAX_HOSTS_PER_SWITCH = 100_000;
+
+export default component({
+  name: 'switch',
+  needs: { packets: Packets },
+  activate({ packets }) {
+    // For each switch, the port behind which each MAC was last seen. A table goes when its switch does.
+    const tables = new WeakMap<Datapath, Map<number, number>>();
+    const learnedFlow = packets.flowTemplate({
+      match: ['in_port', 'eth_src', 'eth_dst'],
+      priority: 1,
+      idle_timeout: 60,
+      hard_timeout: 300,
+    });
+
+    packets.direct({ altitude: 1000 }, (packet) => {
+      if (!packet.requiresProcessing) return;
+      let table = tables.get(packet.datapath);
+      if (!table || table.size > MAX_HOSTS_PER_SWITCH) {
+        table = new Map();
+        tables.set(packet.datapath, table);
+      }
+      table.set(packet.sourceKey, packet.inPort);
+      const port = packet.isMulticast ? undefined : table.get(packet.destinationKey);
+      if (port === undefined) packet.flood();
+      else packet.forward(port, learnedFlow);
+    });
+  },
+});

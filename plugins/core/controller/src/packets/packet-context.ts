@@ -1,0 +1,157 @@
+import {
+  Action,
+  CaravanError,
+  type Datapath,
+  type DirectedPacket,
+  type FlowTemplate,
+  type Hint,
+  type Message,
+  type MessageDraft,
+  Port,
+} from '@caravan/sdk';
+import { PacketInView } from '@caravan/sdk/openflow';
+import type { Switch } from '../switches/switch.ts';
+import { decodeAt } from '../wire/connection.ts';
+import { Template } from './template.ts';
+
+const NONE: readonly never[] = Object.freeze([]);
+
+/** What few packets need. Keeping it apart keeps the object that every packet needs small. */
+class Extras {
+  message: Message<'packet_in'> | undefined;
+  actions: readonly Action[] = NONE;
+  hints: readonly Hint[] = NONE;
+  isTest = false;
+}
+
+/**
+ * One packet-in on its way through the listeners. Neither it nor its bytes are ever reused, so an app that
+ * keeps it goes on seeing the same packet.
+ */
+export class PacketContext extends PacketInView implements DirectedPacket {
+  declare outcome: DirectedPacket['outcome'];
+  declare handledBy: string | undefined;
+  /** The id of the director whose callback is running. */
+  declare director: string | undefined;
+  declare private readonly source: Switch;
+  /** The port of a packet-out that was written in place. */
+  declare private outPort: number | undefined;
+  declare private extras: Extras | undefined;
+
+  constructor(source: Switch, view: DataView, start: number, end: number) {
+    super(view, start, end, source.connection.version);
+    this.source = source;
+    this.outcome = 'pending';
+    this.handledBy = undefined;
+    this.director = undefined;
+    this.outPort = undefined;
+    this.extras = undefined;
+  }
+
+  get datapath(): Datapath {
+    return this.source.datapath;
+  }
+
+  get message(): Message<'packet_in'> {
+    const extras = this.needExtras();
+    extras.message ??= decodeAt(this.view, this.start, this.end) as Message<'packet_in'>;
+    return extras.message;
+  }
+
+  get requiresProcessing(): boolean {
+    return this.outcome === 'pending' && this.extras?.isTest !== true;
+  }
+
+  get actions(): readonly Action[] {
+    return this.outPort === undefined ? (this.extras?.actions ?? NONE) : [Action.output(this.outPort)];
+  }
+
+  get hints(): readonly Hint[] {
+    return this.extras?.hints ?? NONE;
+  }
+
+  addHint(hint: Hint): void {
+    const extras = this.needExtras();
+    extras.isTest ||= hint.type === 'test-packet';
+    extras.hints = [...extras.hints, hint];
+  }
+
+  addAction(action: Action): void {
+    this.checkTurn();
+    this.needExtras().actions = [...this.actions, action];
+  }
+
+  clearActions(): void {
+    this.checkTurn();
+    this.needExtras().actions = NONE;
+  }
+
+  send(...actions: Action[]): void {
+    this.checkTurn();
+    this.sendEncoded([...this.actions, ...actions], undefined);
+  }
+
+  flood(): void {
+    this.forward(Port.FLOOD);
+  }
+
+  forward(port: number, template?: FlowTemplate): void {
+    this.checkTurn();
+    if (template !== undefined && !(template instanceof Template)) {
+      throw new CaravanError('invalid', 'bad-template', 'Make the template with packets.flowTemplate().');
+    }
+    const flow = this.hasEthernetHeader ? template : undefined;
+    if (this.extras !== undefined && this.extras.actions.length > 0) {
+      this.sendEncoded([...this.extras.actions, Action.output(port)], flow);
+      return;
+    }
+    const { outbox } = this.source.connection.channel;
+    const stencil = flow?.stencil(this.version);
+    const target = outbox.reserve(this.packetOutLength + (stencil === undefined ? 0 : stencil.length));
+    let end = outbox.length;
+    if (stencil !== undefined) end = stencil.write(target, end, this, port);
+    if (stencil === undefined || !this.isBuffered) end = this.writePacketOut(target, end, port);
+    outbox.length = end;
+    this.outPort = port;
+    this.settle('sent');
+  }
+
+  block(): void {
+    this.checkTurn();
+    this.settle('blocked');
+  }
+
+  private sendEncoded(actions: readonly Action[], flow: Template | undefined): void {
+    const drafts: MessageDraft[] = flow ? [flow.flowMod(this, actions)] : [];
+    if (!flow || !this.isBuffered) {
+      const data = this.isBuffered ? undefined : this.data;
+      drafts.push({ type: 'packet_out', buffer_id: this.bufferId, in_port: this.inPort, actions, data });
+    }
+    this.source.connection.send(drafts, this.xid);
+    this.needExtras().actions = actions;
+    this.settle('sent');
+  }
+
+  private settle(outcome: 'sent' | 'blocked'): void {
+    this.outcome = outcome;
+    this.handledBy = this.director;
+  }
+
+  private checkTurn(): void {
+    if (this.director === undefined || this.outcome !== 'pending') throw this.outOfTurn();
+  }
+
+  private outOfTurn(): CaravanError {
+    if (this.director === undefined) {
+      const message = 'Only a director decides about a packet, during its callback; later, use sendPacket().';
+      return new CaravanError('conflict', 'not-directing', message);
+    }
+    const message = `The packet was already ${this.outcome} by ${this.handledBy}; check requiresProcessing first.`;
+    return new CaravanError('conflict', 'packet-handled', message);
+  }
+
+  private needExtras(): Extras {
+    this.extras ??= new Extras();
+    return this.extras;
+  }
+}

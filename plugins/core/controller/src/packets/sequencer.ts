@@ -1,0 +1,92 @@
+import {
+  CaravanError,
+  type Consumer,
+  type DirectedPacket,
+  type Disposable,
+  type PacketListenerOptions,
+} from '@caravan/sdk';
+import { QuietLog } from '../quiet-log.ts';
+import type { Switch } from '../switches/switch.ts';
+import { PacketContext } from './packet-context.ts';
+
+const ROLES = ['advisor', 'director', 'observer'] as const;
+export type Role = (typeof ROLES)[number];
+
+interface Stage {
+  readonly role: Role;
+  readonly altitude: number;
+  readonly component: string;
+  /** The component's id for a director, else undefined. */
+  readonly director: string | undefined;
+  /** Undefined once disposed, which may happen while a packet is on its way. */
+  listener: ((packet: DirectedPacket) => unknown) | undefined;
+  readonly report: (error: unknown) => void;
+}
+
+/** Hands each packet-in to the listeners, by role and altitude. */
+export class Sequencer {
+  /** In calling order. Replaced, never changed. */
+  #stages: readonly Stage[] = [];
+
+  constructor(private readonly now: () => number) {}
+
+  add(
+    consumer: Consumer,
+    role: Role,
+    { altitude }: PacketListenerOptions,
+    listener: (packet: DirectedPacket) => unknown,
+  ): Disposable {
+    this.#checkAltitude(role, altitude);
+    // Packets come from strangers, so one that trips a listener up must not be able to stop its app.
+    const log = new QuietLog(consumer.log, this.now);
+    const stage: Stage = {
+      role,
+      altitude,
+      component: consumer.id,
+      director: role === 'director' ? consumer.id : undefined,
+      listener,
+      report: (err) => log.warn({ err, role, altitude }, 'A packet listener failed'),
+    };
+    const registration = consumer.scope.defer(() => {
+      stage.listener = undefined;
+      this.#stages = this.#stages.filter((other) => other !== stage);
+    });
+    this.#stages = [...this.#stages, stage].sort(
+      (a, b) => ROLES.indexOf(a.role) - ROLES.indexOf(b.role) || b.altitude - a.altitude,
+    );
+    return registration;
+  }
+
+  dispatch(source: Switch, view: DataView, start: number, end: number): void {
+    const packet = new PacketContext(source, view, start, end);
+    const stages = this.#stages;
+    for (let index = 0; index < stages.length; index++) {
+      const stage = stages[index] as Stage;
+      const { listener } = stage;
+      if (listener === undefined) continue;
+      packet.director = stage.director;
+      try {
+        const result = listener(packet);
+        if (result !== undefined && result instanceof Promise) result.catch(stage.report);
+      } catch (error) {
+        stage.report(error);
+      }
+    }
+    packet.director = undefined;
+  }
+
+  #checkAltitude(role: Role, altitude: number): void {
+    if (!Number.isSafeInteger(altitude) || altitude < 0) {
+      throw new CaravanError(
+        'invalid',
+        'bad-altitude',
+        `An altitude is an integer from 0 up, not ${altitude}.`,
+      );
+    }
+    const holder = this.#stages.find((stage) => stage.role === role && stage.altitude === altitude);
+    if (holder) {
+      const message = `The ${role} altitude ${altitude} is taken by ${holder.component}; choose another.`;
+      throw new CaravanError('conflict', 'altitude-taken', message);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { Socket } from 'node:net';
+import { messageOf } from '@caravan/sdk';
+import { HEADER_LENGTH } from '@caravan/sdk/openflow';
+import { Inbox } from './inbox.ts';
+import { Outbox } from './outbox.ts';
+
+/** With this much unsent, a switch is not read until it has caught up. */
+const PAUSE_BACKLOG = 256 * 1024;
+/** A turn ends after this long, or after a read so large that more must be waiting. */
+const TURN_MILLISECONDS = 5;
+const TURN_BYTES = 60 * 1024;
+const MESSAGES_PER_CLOCK_CHECK = 32;
+
+export interface Receiver {
+  /** Takes one whole message. Its bytes never change. Throwing closes the channel. */
+  receive(view: DataView, start: number, end: number): void;
+  closed(reason: string): void;
+}
+
+/** Cuts a socket's input into messages, takes turns with the other switches, and applies back-pressure. */
+export class Channel {
+  readonly outbox: Outbox;
+  /** Undefined while it is open. */
+  closeReason: string | undefined;
+  lastReadAt: number;
+  readonly #inbox = new Inbox();
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly receiver: Receiver,
+    private readonly now: () => number,
+  ) {
+    this.outbox = new Outbox(socket);
+    this.lastReadAt = now();
+    socket.on('data', (chunk: Buffer) => {
+      this.lastReadAt = now();
+      if (this.#takeTurn(this.#inbox.add(chunk))) return;
+      socket.pause();
+      setImmediate(this.#resume);
+    });
+    socket.on('error', (error) => this.close(error.message));
+    socket.on('close', () => this.close('the switch closed the connection'));
+  }
+
+  close(reason: string): void {
+    if (this.closeReason !== undefined) return;
+    this.closeReason = reason;
+    this.outbox.flush();
+    this.socket.destroy();
+    this.receiver.closed(reason);
+  }
+
+  readonly #resume = (): void => {
+    if (this.closeReason !== undefined) return;
+    if (this.socket.writableLength > PAUSE_BACKLOG) this.socket.once('drain', this.#resume);
+    else if (this.#takeTurn(this.#inbox.take())) this.socket.resume();
+    else setImmediate(this.#resume);
+  };
+
+  /** False if the switch must wait before it is read again. */
+  #takeTurn(bytes: Buffer | undefined): boolean {
+    if (!bytes) return true;
+    let inTime = true;
+    this.outbox.hold();
+    try {
+      inTime = this.#deliver(bytes);
+    } catch (error) {
+      this.close(messageOf(error));
+    }
+    this.outbox.flush();
+    return inTime && bytes.length < TURN_BYTES && this.socket.writableLength <= PAUSE_BACKLOG;
+  }
+
+  #deliver(bytes: Buffer): boolean {
+    const size = bytes.length;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, size);
+    let start = 0;
+    let count = 0;
+    let deadline = 0;
+    let inTime = true;
+    while (inTime && start + HEADER_LENGTH <= size && this.closeReason === undefined) {
+      const length = view.getUint16(start + 2);
+      if (length < HEADER_LENGTH) throw new Error(`it sent a message with a length of ${length}`);
+      if (start + length > size) break;
+      this.receiver.receive(view, start, start + length);
+      start += length;
+      if (++count % MESSAGES_PER_CLOCK_CHECK === 0) {
+        const time = performance.now();
+        deadline ||= time + TURN_MILLISECONDS;
+        inTime = time < deadline;
+      }
+    }
+    if (start < size) this.#inbox.keep(bytes.subarray(start));
+    return inTime;
+  }
+}

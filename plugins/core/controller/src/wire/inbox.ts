@@ -1,0 +1,31 @@
+import { HEADER_LENGTH } from '@caravan/sdk/openflow';
+
+/** Holds the bytes that one read left over. They are joined only once they complete a message. */
+export class Inbox {
+  #parts: Buffer[] = [];
+  #length = 0;
+  #needed = 0;
+
+  /** The bytes to parse next, or undefined while they are too few. */
+  add(chunk: Buffer): Buffer | undefined {
+    if (this.#length === 0) return chunk;
+    this.#parts.push(chunk);
+    this.#length += chunk.length;
+    return this.take();
+  }
+
+  take(): Buffer | undefined {
+    if (this.#length === 0 || this.#length < this.#needed) return undefined;
+    const bytes = this.#parts.length === 1 ? this.#parts[0] : Buffer.concat(this.#parts, this.#length);
+    this.#parts = [];
+    this.#length = 0;
+    return bytes;
+  }
+
+  /** `rest` begins with a message. */
+  keep(rest: Buffer): void {
+    this.#parts = [rest];
+    this.#length = rest.length;
+    this.#needed = rest.length < HEADER_LENGTH ? HEADER_LENGTH : rest.readUInt16BE(2);
+  }
+}
