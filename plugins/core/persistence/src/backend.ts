@@ -1,4 +1,4 @@
-import { type CaravanError, token } from '@caravan/sdk';
+import type { CaravanError } from '@caravan/sdk';
 
 /** A table never changes its form: a migration or a new index fills a new table. */
 export interface Table {
@@ -69,6 +69,3 @@ export interface Backend {
   probe(): Promise<void>;
   close(): Promise<void>;
 }
-
-/** Passes the connected back end between this plugin's components. */
-export const Backend = token<Backend>('caravan.persistence.backend');

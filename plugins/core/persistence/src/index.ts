@@ -1,50 +1,72 @@
 import { join } from 'node:path';
-import { Apps, component, type Health, Host, perApp, Store, StoreTransfer } from '@caravan/sdk';
-import { Backend } from './backend.ts';
+import {
+  Apps,
+  component,
+  type Health,
+  Host,
+  messageOf,
+  perApp,
+  Store,
+  StoreTransfer,
+  token,
+} from '@caravan/sdk';
+import type { Backend } from './backend.ts';
 import { Engine } from './engine.ts';
 import { SqliteBackend } from './sqlite/sqlite-backend.ts';
 
 const PROBE_INTERVAL_MS = 1000;
+const StartedEngine = token<Engine>('caravan.persistence.engine');
 
 /**
- * Offers the back end once it first works, so that apps wait for it instead of failing. A later fault does
- * not withdraw it: apps keep running, and their calls fail until it has recovered.
+ * Offers the engine once the database first works, so that apps wait for it instead of failing. A later
+ * fault does not withdraw it: apps keep running, and their calls fail until it has recovered.
  */
 const database = component({
   name: 'database',
-  needs: { host: Host },
-  async activate({ host }, context) {
+  needs: { host: Host, apps: Apps },
+  async activate({ host, apps }, context) {
+    const { scope, log } = context;
     const backend: Backend = new SqliteBackend(join(host.dataDir, 'persistence', 'store.db'));
-    context.scope.defer(() => backend.close());
-    context.addHealthCheck(
-      (): Health =>
-        backend.fault ? { status: 'CRITICAL', reason: backend.fault.message } : { status: 'OK' },
-    );
-    let offered = false;
+    scope.defer(() => backend.close());
+    let engine: Engine | undefined;
+    let startFailure: unknown;
     let reported: string | undefined;
+    const problem = (): string | undefined =>
+      backend.fault?.message ?? (engine ? undefined : messageOf(startFailure));
+
+    const start = async (): Promise<void> => {
+      const started = await Engine.start(backend, apps, log);
+      const listening = apps.onEvent((event) => started.onAppEvent(event));
+      scope.defer(() => listening.dispose());
+      context.provide(StartedEngine, started);
+      engine = started;
+    };
     const watch = async (): Promise<void> => {
       await backend.probe();
-      const { fault } = backend;
-      if (fault && fault.code !== reported) context.log.error({ err: fault }, fault.message);
-      if (!fault && reported) context.log.info('The store works again');
-      reported = fault?.code;
-      if (fault || offered || context.scope.disposed) return;
-      offered = true;
-      context.provide(Backend, backend);
+      if (!engine && !backend.fault)
+        await start().catch((error) => {
+          startFailure = error;
+        });
+      const found = problem();
+      if (found === reported || scope.disposed) return;
+      reported = found;
+      if (found) log.error(found);
+      else log.info('The store works again');
     };
     await watch();
     context.every(PROBE_INTERVAL_MS, watch);
+    context.addHealthCheck((): Health => {
+      const reason = problem();
+      return reason ? { status: 'CRITICAL', reason } : { status: 'OK' };
+    });
   },
 });
 
 const store = component({
   name: 'store',
   provides: { store: Store, transfer: StoreTransfer },
-  needs: { backend: Backend, apps: Apps },
-  async activate({ backend, apps }, { scope, log }) {
-    const engine = await Engine.start(backend, apps, log);
-    const listening = apps.onEvent((event) => engine.onAppEvent(event));
-    scope.defer(() => listening.dispose());
+  needs: { engine: StartedEngine },
+  activate({ engine }) {
     const transfer: StoreTransfer = {
       export: () => engine.export(),
       import: (records) => engine.import(records),

@@ -1,8 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { entity, Type } from '@caravan/sdk';
 import { onTestFinished } from 'vitest';
+import { scratchFolder } from '../../../../test/support/scratch.ts';
 import type { Backend } from '../src/backend.ts';
 import { Engine } from '../src/engine.ts';
 import { SqliteBackend } from '../src/sqlite/sqlite-backend.ts';
@@ -10,14 +9,14 @@ import { SqliteBackend } from '../src/sqlite/sqlite-backend.ts';
 /** Makes an empty database, and gives the function that makes a back end on it, as often as needed. */
 export type NewDatabase = () => Promise<() => Backend> | (() => Backend);
 
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'caravan-store-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+export function testFolder() {
+  const { path, remove } = scratchFolder();
+  onTestFinished(remove);
+  return path;
 }
 
 export const sqlite: NewDatabase = () => {
-  const path = join(scratchFolder(), 'store.db');
+  const path = join(testFolder(), 'store.db');
   return () => new SqliteBackend(path);
 };
 
@@ -62,7 +61,7 @@ export async function startStore(newDatabase: NewDatabase) {
       await rig.backend?.close();
       rig.backend = connect();
       await rig.backend.probe();
-      rig.engine = await Engine.start(rig.backend, apps, console);
+      rig.engine = await Engine.start(rig.backend, apps, { warn() {} });
     },
     run(id = 'app', revision = committed.get(id) ?? 'r1', state = 'ACTIVE') {
       const cleanups = [];
