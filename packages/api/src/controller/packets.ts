@@ -1,5 +1,6 @@
 import { type Disposable, token } from '@caravan/kernel/model';
 import type { Action, CopiedField, Flow, Message, Named, PacketInReason } from '@caravan/openflow';
+import type { Frame, Protocol } from '@caravan/packet';
 import type { Datapath } from './datapath.ts';
 
 /** A note for later listeners. The type `test-packet` marks a packet that is not to be forwarded. */
@@ -18,6 +19,7 @@ export interface PacketIn {
   readonly reason: Named<PacketInReason>;
   /** The frame's bytes. Do not change them. */
   readonly data: Uint8Array;
+  readonly frame: Frame;
   /** The source MAC as a 48-bit number: a map key that costs no string. -1 without an Ethernet header. */
   readonly sourceKey: number;
   readonly destinationKey: number;
@@ -67,6 +69,8 @@ export type { CopiedField };
 export interface PacketListenerOptions {
   /** An integer from 0 up, unique within the role. The highest is called first. */
   readonly altitude: number;
+  /** Only packets that contain one of these. Default: all packets. */
+  readonly protocols?: readonly Protocol[];
 }
 
 /**

@@ -4,6 +4,7 @@ import {
   type Datapath,
   type DirectedPacket,
   type FlowTemplate,
+  Frame,
   type Hint,
   type Message,
   type MessageDraft,
@@ -18,6 +19,7 @@ const NONE: readonly never[] = Object.freeze([]);
 
 /** What few packets need. Keeping it apart keeps the object that every packet needs small. */
 class Extras {
+  frame: Frame | undefined;
   message: Message<'packet_in'> | undefined;
   actions: readonly Action[] = NONE;
   hints: readonly Hint[] = NONE;
@@ -50,6 +52,12 @@ export class PacketContext extends PacketInView implements DirectedPacket {
 
   get datapath(): Datapath {
     return this.source.datapath;
+  }
+
+  get frame(): Frame {
+    const extras = this.needExtras();
+    extras.frame ??= new Frame(this.data);
+    return extras.frame;
   }
 
   get message(): Message<'packet_in'> {

@@ -3,7 +3,9 @@ import {
   type Consumer,
   type DirectedPacket,
   type Disposable,
+  frameProtocols,
   type PacketListenerOptions,
+  protocolMask,
 } from '@caravan/sdk';
 import { QuietLog } from '../quiet-log.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -18,6 +20,8 @@ interface Stage {
   readonly component: string;
   /** The component's id for a director, else undefined. */
   readonly director: string | undefined;
+  /** 0 means every packet. */
+  readonly protocols: number;
   /** Undefined once disposed, which may happen while a packet is on its way. */
   listener: ((packet: DirectedPacket) => unknown) | undefined;
   readonly report: (error: unknown) => void;
@@ -27,13 +31,15 @@ interface Stage {
 export class Sequencer {
   /** In calling order. Replaced, never changed. */
   #stages: readonly Stage[] = [];
+  #view: DataView | undefined;
+  #bytes: Uint8Array = new Uint8Array(0);
 
   constructor(private readonly now: () => number) {}
 
   add(
     consumer: Consumer,
     role: Role,
-    { altitude }: PacketListenerOptions,
+    { altitude, protocols = [] }: PacketListenerOptions,
     listener: (packet: DirectedPacket) => unknown,
   ): Disposable {
     this.#checkAltitude(role, altitude);
@@ -44,6 +50,7 @@ export class Sequencer {
       altitude,
       component: consumer.id,
       director: role === 'director' ? consumer.id : undefined,
+      protocols: protocolMask(protocols),
       listener,
       report: (err) => log.warn({ err, role, altitude }, 'A packet listener failed'),
     };
@@ -60,10 +67,15 @@ export class Sequencer {
   dispatch(source: Switch, view: DataView, start: number, end: number): void {
     const packet = new PacketContext(source, view, start, end);
     const stages = this.#stages;
+    let present = -1;
     for (let index = 0; index < stages.length; index++) {
       const stage = stages[index] as Stage;
-      const { listener } = stage;
+      const { listener, protocols } = stage;
       if (listener === undefined) continue;
+      if (protocols !== 0) {
+        if (present < 0) present = frameProtocols(this.#bytesOf(view), packet.dataStart, end);
+        if ((present & protocols) === 0) continue;
+      }
       packet.director = stage.director;
       try {
         const result = listener(packet);
@@ -73,6 +85,15 @@ export class Sequencer {
       }
     }
     packet.director = undefined;
+  }
+
+  /** One array serves all the packets of a read. */
+  #bytesOf(view: DataView): Uint8Array {
+    if (view !== this.#view) {
+      this.#view = view;
+      this.#bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+    }
+    return this.#bytes;
   }
 
   #checkAltitude(role: Role, altitude: number): void {
