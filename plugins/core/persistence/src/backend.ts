@@ -42,6 +42,13 @@ export interface Slice {
   readonly more: boolean;
 }
 
+/** A slice without its positions. */
+export interface Bodies {
+  readonly bodies: string[];
+  /** The last row's position, if the range goes on. */
+  readonly last?: string;
+}
+
 /**
  * Ordered tables of text, and all that a database has to supply. Keys, partitions and positions are any
  * well-formed text, the empty text included, ordered by their UTF-8 bytes. No call may hold the event loop
@@ -60,6 +67,8 @@ export interface Backend {
   write(table: Table, changes: readonly Change[]): Promise<void>;
   /** At most `limit` rows; it stops early after the row that takes it past `LIMITS.pageCharacters`. */
   read(table: Table, range: Range, descending: boolean, limit: number): Promise<Slice>;
+  /** As `read`, for a back end that is faster when it need not give every position. */
+  readBodies?(table: Table, range: Range, descending: boolean, limit: number): Promise<Bodies>;
   count(table: Table, range: Range): Promise<number>;
   /** Hears that stored text could not be read back, and gives the error to throw. */
   damaged(cause: unknown): CaravanError;

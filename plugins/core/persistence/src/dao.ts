@@ -1,12 +1,12 @@
 import { CaravanError, type Dao, type Page, type Query, type Write } from '@caravan/sdk';
-import type { Backend, Change, Found, Table } from './backend.ts';
+import type { Backend, Change, Table } from './backend.ts';
 import type { Definition } from './definition.ts';
 import { isWellFormed } from './encoding.ts';
 import { type Row, tooLarge } from './layout.ts';
 import { LIMITS } from './limits.ts';
 import { invalidQuery, plan } from './planner.ts';
 import { beyond } from './ranges.ts';
-import { parse, readMerged } from './tables.ts';
+import { parse, readPage } from './tables.ts';
 
 type AnyQuery = Omit<Query<Row>, 'sort'> & { readonly sort?: string };
 
@@ -72,10 +72,9 @@ export function createDao(definition: Definition, access: Access): Dao<Row, unkn
     const heading = `1${descending ? '-' : '+'}${order}:`;
     const after = mark === undefined ? undefined : positionOf(name, mark, heading);
     const rest = after === undefined ? ranges : ranges.map((range) => beyond(range, after, descending));
-    const slice = await readMerged(backend, access.table(), rest, descending, limit);
-    const rows = slice.rows.map(({ body }) => parse<Row>(backend, body));
-    if (!slice.more) return { rows };
-    return { rows, next: Buffer.from(heading + (slice.rows.at(-1) as Found).position).toString('base64url') };
+    const { bodies, last } = await readPage(backend, access.table(), rest, descending, limit);
+    const rows = bodies.map((body) => parse<Row>(backend, body));
+    return last === undefined ? { rows } : { rows, next: Buffer.from(heading + last).toString('base64url') };
   }
 
   async function batch(writes: readonly Write<Row, unknown>[]): Promise<void> {

@@ -2,8 +2,9 @@
 
 export type Scalar = string | number | boolean;
 
-const double = Buffer.alloc(8);
-const LONE_SURROGATE = /\p{Surrogate}/u;
+const double = new DataView(new ArrayBuffer(8));
+const SIGN = 1 << 31;
+const HEX = '0123456789abcdef';
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters that need escaping
 const RESERVED = /[\x00-\x02]/g;
 const END_OF_TEXT = '\x01';
@@ -19,14 +20,29 @@ export function isScalar(value: unknown): value is Scalar {
 }
 
 export function isWellFormed(text: string): boolean {
-  return !LONE_SURROGATE.test(text);
+  // Node 20 has this method, though it came after the language version that we compile for.
+  return (text as string & { isWellFormed(): boolean }).isWellFormed();
 }
 
+/** The double's bits in hex, with the sign turned round and a negative number's other bits too. */
 function encodeNumber(value: number): string {
-  double.writeDoubleBE(Math.abs(value));
-  if (value < 0) for (let at = 0; at < 8; at++) double[at] = ~(double[at] as number);
-  double[0] = (double[0] as number) ^ 0x80;
-  return double.toString('hex');
+  double.setFloat64(0, Math.abs(value));
+  const flip = value < 0 ? -1 : 0;
+  return hex(double.getInt32(0) ^ flip ^ SIGN) + hex(double.getInt32(4) ^ flip);
+}
+
+function hex(word: number): string {
+  const digit = (shift: number): number => HEX.charCodeAt((word >>> shift) & 15);
+  return String.fromCharCode(
+    digit(28),
+    digit(24),
+    digit(20),
+    digit(16),
+    digit(12),
+    digit(8),
+    digit(4),
+    digit(0),
+  );
 }
 
 export function encodeKey(key: Scalar): string {
@@ -35,6 +51,7 @@ export function encodeKey(key: Scalar): string {
 
 /** What the encoding of every text that starts with `prefix` starts with. */
 export function encodePrefix(prefix: string): string {
+  if (prefix.search(RESERVED) < 0) return `s${prefix}`;
   return `s${prefix.replace(RESERVED, (found) => `\x02${String.fromCharCode(found.charCodeAt(0) + 2)}`)}`;
 }
 

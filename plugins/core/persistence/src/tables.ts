@@ -1,5 +1,5 @@
 // Reading and writing in bulk, on top of a back end's bounded calls.
-import type { Backend, Change, Found, Range, Slice, Table } from './backend.ts';
+import type { Backend, Bodies, Change, Found, Range, Slice, Table } from './backend.ts';
 import { compareText } from './encoding.ts';
 import { LIMITS } from './limits.ts';
 import { beyond, EVERYTHING, isEmpty, upTo } from './ranges.ts';
@@ -44,8 +44,25 @@ export async function writeAll(
   if (batch.length > 0) await backend.write(table, batch);
 }
 
+export function bodiesOf({ rows, more }: Slice): Bodies {
+  return { bodies: rows.map(({ body }) => body), last: more ? rows.at(-1)?.position : undefined };
+}
+
+export async function readPage(
+  backend: Backend,
+  table: Table,
+  ranges: readonly Range[],
+  descending: boolean,
+  limit: number,
+): Promise<Bodies> {
+  const [only, other] = ranges;
+  if (only && !other && !isEmpty(only) && backend.readBodies)
+    return backend.readBodies(table, only, descending, limit);
+  return bodiesOf(await readMerged(backend, table, ranges, descending, limit));
+}
+
 /** The first rows of several ranges, as if they were one. Never holds more than two pages. */
-export async function readMerged(
+async function readMerged(
   backend: Backend,
   table: Table,
   ranges: readonly Range[],

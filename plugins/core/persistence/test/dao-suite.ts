@@ -101,7 +101,8 @@ export function daoSuite(newDatabase: NewDatabase) {
       const where = { topic: { in: ['0', '1', '2'].map((digit) => digit.repeat(1024)) } };
       expect((await dao.find({ where })).rows).toHaveLength(3);
       expect((await all(dao.scan({ where }))).map(({ time }) => time)).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
-      expect(await dao.count()).toBe(1008);
+      expect((await dao.find()).rows).toHaveLength(3);
+      expect(await all(dao.scan())).toHaveLength(1008);
     });
 
     test('written before an app stops are kept, and later calls are refused', async () => {

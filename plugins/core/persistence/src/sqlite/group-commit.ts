@@ -47,8 +47,8 @@ export class GroupCommit {
 
   async #drain(): Promise<void> {
     do {
-      // Lets the callers that were just answered join the next group.
-      await nextTurn();
+      // Lets the callers that were just answered join the next group. The sync turns the event loop.
+      await new Promise((resolve) => process.nextTick(resolve));
       await this.#commitGroup();
     } while (this.#waiting.length > 0);
     this.#running = undefined;

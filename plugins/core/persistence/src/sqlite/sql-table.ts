@@ -1,13 +1,16 @@
 import type { Database, Statement } from 'better-sqlite3';
-import type { Change, Found, Range, Slice, Table } from '../backend.ts';
+import type { Bodies, Change, Found, Range, Slice, Table } from '../backend.ts';
 import { LIMITS } from '../limits.ts';
+import { bodiesOf } from '../tables.ts';
 
 /** SQLite sorts every blob after all text. */
 const NO_END = Buffer.alloc(0);
+const SMALL_ROW_BYTES = Math.floor(LIMITS.pageCharacters / LIMITS.pageRows);
 
 interface Readers {
-  readonly ascending: Statement<unknown[], Found>;
-  readonly descending: Statement<unknown[], Found>;
+  readonly rows: Statement<unknown[], Found>;
+  /** Gives null for a large row. */
+  readonly smallBodies: Statement<unknown[], string | null>;
   readonly skip: Statement<unknown[], string>;
   readonly count: Statement<unknown[], number>;
 }
@@ -32,17 +35,17 @@ export function createSql(table: Table): string {
 
 /** One table's prepared statements. */
 export class SqlTable {
-  readonly #get: Statement<[string], string>;
+  readonly #get: Statement<unknown[], string>;
   readonly #put: Statement<unknown[]>;
   readonly #delete: Statement<[string]>;
-  readonly #readers = new Map<number | undefined, Readers>();
+  readonly #readers = new Map<string, Readers>();
 
   constructor(
     private readonly db: Database,
     private readonly table: Table,
   ) {
     const columns = [...indexesOf(table).flatMap((n) => [`partition${n}`, `position${n}`]), 'body'];
-    this.#get = db.prepare<[string], string>(`SELECT body FROM "${table.id}" WHERE key = ?`).pluck();
+    this.#get = this.#column(`SELECT body FROM "${table.id}" WHERE key = ?`);
     this.#delete = db.prepare(`DELETE FROM "${table.id}" WHERE key = ?`);
     this.#put = db.prepare(
       `INSERT INTO "${table.id}" VALUES (?${', ?'.repeat(columns.length)})
@@ -66,17 +69,26 @@ export class SqlTable {
     this.#put.run(...values);
   }
 
-  read(range: Range, descending: boolean, limit: number): Slice & { readonly characters: number } {
-    const statement = this.#readersOf(range)[descending ? 'descending' : 'ascending'];
+  read(range: Range, descending: boolean, limit: number): Slice {
     const rows: Found[] = [];
     let characters = 0;
-    for (const row of statement.iterate(...boundsOf(range))) {
-      if (rows.length === limit || characters > LIMITS.pageCharacters)
-        return { rows, more: true, characters };
+    for (const row of this.#readersOf(range, descending).rows.iterate(...boundsOf(range))) {
+      if (rows.length === limit || characters > LIMITS.pageCharacters) return { rows, more: true };
       rows.push(row);
       characters += row.body.length;
     }
-    return { rows, more: false, characters };
+    return { rows, more: false };
+  }
+
+  /** Fetching all at once is far faster than stepping, but only small rows are sure to fit in a page. */
+  readBodies(range: Range, descending: boolean, limit: number): Bodies {
+    const { smallBodies, skip } = this.#readersOf(range, descending);
+    const bounds = boundsOf(range);
+    const bodies = smallBodies.all(...bounds, limit + 1);
+    if (!bodies.every((body) => body !== null)) return bodiesOf(this.read(range, descending, limit));
+    if (bodies.length <= limit) return { bodies };
+    bodies.pop();
+    return { bodies, last: skip.get(...bounds, limit - 1) };
   }
 
   /** The position that has `rows` rows of the range before it. */
@@ -88,22 +100,28 @@ export class SqlTable {
     return this.#readersOf(range).count.get(...boundsOf(range)) as number;
   }
 
-  #readersOf({ index }: Range): Readers {
-    let readers = this.#readers.get(index);
+  #readersOf({ index }: Range, descending = false): Readers {
+    const position = index === undefined ? 'key' : `position${index}`;
+    const order = descending ? `${position} DESC` : position;
+    let readers = this.#readers.get(order);
     if (!readers) {
-      const position = index === undefined ? 'key' : `position${index}`;
       const partition = index === undefined ? '' : `partition${index} = ? AND`;
       const within = `FROM "${this.table.id}" WHERE ${partition} ${position} >= ? AND ${position} < ?`;
-      const rows = `SELECT ${position} AS position, body ${within} ORDER BY 1`;
-      const skip = `SELECT ${position} ${within} ORDER BY 1 LIMIT 1 OFFSET ?`;
+      const ordered = `${within} ORDER BY ${order}`;
+      const ifSmall = `iif(octet_length(body) <= ${SMALL_ROW_BYTES}, body, NULL)`;
       readers = {
-        ascending: this.db.prepare(rows),
-        descending: this.db.prepare(`${rows} DESC`),
-        skip: this.db.prepare<unknown[], string>(skip).pluck(),
-        count: this.db.prepare<unknown[], number>(`SELECT count(*) ${within}`).pluck(),
+        rows: this.db.prepare(`SELECT ${position} AS position, body ${ordered}`),
+        // With a bare parameter as the limit, SQLite plans the statement again at every run.
+        smallBodies: this.#column(`SELECT ${ifSmall} ${ordered} LIMIT +?`),
+        skip: this.#column(`SELECT ${position} ${ordered} LIMIT 1 OFFSET +?`),
+        count: this.#column(`SELECT count(*) ${within}`),
       };
-      this.#readers.set(index, readers);
+      this.#readers.set(order, readers);
     }
     return readers;
+  }
+
+  #column<T>(sql: string): Statement<unknown[], T> {
+    return this.db.prepare<unknown[], T>(sql).pluck();
   }
 }

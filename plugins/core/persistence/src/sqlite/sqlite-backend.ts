@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { CaravanError } from '@caravan/sdk';
-import type { Backend, Change, Range, Slice, Table } from '../backend.ts';
+import type { Backend, Bodies, Change, Range, Slice, Table } from '../backend.ts';
 import { LIMITS } from '../limits.ts';
 import { pagesOf } from '../tables.ts';
 import { createDatabaseFile, DatabaseFile, LOG_BYTES } from './database-file.ts';
@@ -75,8 +75,16 @@ export class SqliteBackend implements Backend {
   read(table: Table, range: Range, descending: boolean, limit: number): Promise<Slice> {
     return this.#paced(table, (sql) => {
       const slice = sql.read(range, descending, limit);
-      this.#pacer.spend(slice.rows.length + 1, slice.characters);
+      for (const { body } of slice.rows) this.#pacer.spend(1, body.length);
       return slice;
+    });
+  }
+
+  readBodies(table: Table, range: Range, descending: boolean, limit: number): Promise<Bodies> {
+    return this.#paced(table, (sql) => {
+      const page = sql.readBodies(range, descending, limit);
+      for (const body of page.bodies) this.#pacer.spend(1, body.length);
+      return page;
     });
   }
 
@@ -87,7 +95,7 @@ export class SqliteBackend implements Backend {
       from = await this.#paced(table, (sql) => {
         const next = sql.skip(rest, COUNT_STEP);
         const rows = next === undefined ? sql.count(rest) : COUNT_STEP;
-        this.#pacer.spend(1 + (rows >> 4));
+        this.#pacer.spend(rows >> 4);
         total += rows;
         return next;
       });
@@ -195,6 +203,7 @@ export class SqliteBackend implements Backend {
   async #paced<T>(table: Table, read: (sql: SqlTable) => T): Promise<T> {
     while (this.#pacer.exhausted) await this.#pacer.rest();
     try {
+      this.#pacer.spend(1);
       return read(this.#sql(table));
     } catch (error) {
       throw this.#explain(error);
