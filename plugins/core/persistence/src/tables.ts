@@ -4,7 +4,7 @@ import { compareText } from './encoding.ts';
 import { LIMITS } from './limits.ts';
 import { beyond, EVERYTHING, isEmpty, upTo } from './ranges.ts';
 
-const BULK_ROWS = 250;
+const BULK_ROWS = 500;
 
 export function parse<T>(backend: Backend, body: string): T {
   try {

@@ -47,18 +47,18 @@ export function upgradeSuite(newDatabase: NewDatabase) {
     });
 
     test('that cannot be done changes nothing', async () => {
-      const rig = await seeded(300);
+      const rig = await seeded(600);
       const last = (step) => ({ ...V3, migrations: { ...V3.migrations, 3: step } });
       for (const [definition, words] of [
         [{ ...V3, migrations: { 2: V3.migrations[2] } }, 'migrations[3]'],
-        [last((row) => ({ ...row, size: row.id === 299 ? 'big' : 1 })), 'Row 299'],
+        [last((row) => ({ ...row, size: row.id === 599 ? 'big' : 1 })), 'Row 599'],
         [last((row) => row.no.such), 'Row 0'],
         [last((row) => ({ ...row, size: 1, id: 1 })), 'same key'],
-        [last((row) => ({ ...row, size: 1, id: row.id % 299 })), 'same key'],
+        [last((row) => ({ ...row, size: 1, id: row.id % 599 })), 'same key'],
         [{ ...V1, key: 'name' }, 'raise the version'],
       ])
         await expect(rig.run().open(definition)).rejects.toThrow(words);
-      expect(await rig.rows(V1)).toEqual(original(300));
+      expect(await rig.rows(V1)).toEqual(original(600));
     });
 
     test('past what a rolled-back version knows makes that version fail, and loses nothing', async () => {

@@ -3,7 +3,6 @@ import { statfs } from 'node:fs/promises';
 import { CaravanError } from '@caravan/sdk';
 import type { Backend, Bodies, Change, Range, Slice, Table } from '../backend.ts';
 import { LIMITS } from '../limits.ts';
-import { pagesOf } from '../tables.ts';
 import { createDatabaseFile, DatabaseFile, LOG_BYTES } from './database-file.ts';
 import { DAMAGED, damaged, faultOf, full } from './faults.ts';
 import { GroupCommit } from './group-commit.ts';
@@ -11,6 +10,7 @@ import { Pacer } from './pacer.ts';
 import { createSql, SqlTable } from './sql-table.ts';
 
 const COUNT_STEP = 10_000;
+const DROP_STEP = 1000;
 
 interface Connection {
   readonly file: DatabaseFile;
@@ -38,13 +38,13 @@ export class SqliteBackend implements Backend {
 
   async drop(table: Table): Promise<void> {
     if (!this.#exists(table)) return;
-    // Dropping a full table in one statement would hold the event loop.
-    for await (const page of pagesOf(this, table))
-      await this.write(
-        table,
-        page.map(({ position }) => ({ key: position })),
-      );
     const { file, writer, tables } = this.#connected();
+    // Dropping a full table in one statement would hold the event loop.
+    const some = `DELETE FROM "${table.id}" WHERE rowid IN (SELECT rowid FROM "${table.id}" LIMIT ${DROP_STEP})`;
+    for (let removed = DROP_STEP; removed === DROP_STEP; )
+      await writer.add(DROP_STEP, () => {
+        removed = file.db.prepare(some).run().changes;
+      });
     await writer.add(1, () => file.db.exec(`DROP TABLE IF EXISTS "${table.id}"`));
     tables.delete(table.id);
   }
