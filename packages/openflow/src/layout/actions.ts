@@ -1,8 +1,7 @@
 import { fieldNamed } from '../match/fields.ts';
 import { isExtension, readOxm, writeExtension, writeField } from '../match/oxm.ts';
-import { isPair, toWireValue } from '../match/values.ts';
+import { checkSettable } from '../match/values.ts';
 import { Port, WHOLE_PACKET } from '../model/basics.ts';
-import { EncodeError } from '../model/errors.ts';
 import { asList, type Codec, expected, type Layout, located, writeAt } from '../wire/codec.ts';
 import { ipv4, mac, pad, port, u8, u16, u32 } from '../wire/scalars.ts';
 import { list, required, struct, versioned } from '../wire/structures.ts';
@@ -36,12 +35,9 @@ const setField: Layout = {
   writeFrom(writer, { field: name, value }) {
     if (typeof name !== 'string') throw expected('the name of a field to set', name);
     try {
-      if (value === undefined) throw expected('a value', value);
       if (isExtension(name)) return writeExtension(writer, name, value);
       const field = fieldNamed(name);
-      const wire = toWireValue(field, value);
-      if (isPair(wire) && wire.mask !== undefined)
-        throw new EncodeError('A field is set whole, without a mask');
+      checkSettable(field, value);
       writeField(writer, field, value, true);
     } catch (error) {
       throw located(error, name);

@@ -1,7 +1,7 @@
 import { EthType, IpProto } from '@caravan/packet';
 import { fieldNamed } from '../match/fields.ts';
 import { isExtension } from '../match/oxm.ts';
-import { MAX_VLAN } from '../match/values.ts';
+import { checkSettable, MAX_VLAN } from '../match/values.ts';
 import { Action } from '../model/action.ts';
 import { Port } from '../model/basics.ts';
 import type { Match, MatchFieldName } from '../model/match.ts';
@@ -30,6 +30,7 @@ const needsTranslation = (action: unknown): boolean => TRANSLATED.has((action as
 function setter({ field, value }: Fields): Fields {
   const entry = SETTERS.find(([name]) => name === field);
   if (!entry) throw needs13(`Setting the field ${isExtension(field) ? field : fieldNamed(field).name}`);
+  checkSettable(fieldNamed(field), value);
   const { bits } = fieldNamed(field);
   const checked = bits === undefined ? value : asUint(value, Math.min(2 ** bits - 1, MAX_VLAN));
   return { type: entry[1], [entry[2]]: field === 'ip_dscp' ? (checked as number) << 2 : checked };

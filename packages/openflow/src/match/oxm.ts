@@ -85,7 +85,6 @@ export function writeField(writer: Writer, field: MatchField, given: unknown, ch
   const value = isPair(wire) ? wire.value : wire;
   const mask = isPair(wire) ? wire.mask : undefined;
   const { code, codec, size } = field;
-  if (mask !== undefined && !field.maskable) throw new EncodeError('This field takes no mask');
   if (checked) checkWidth(field, value);
   writeHeader(writer, BASIC_CLASS, code, mask !== undefined, mask === undefined ? size : size * 2);
   codec.write(writer, value);

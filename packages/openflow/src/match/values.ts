@@ -1,4 +1,5 @@
 import { parseCidr } from '@caravan/packet';
+import { EncodeError } from '../model/errors.ts';
 import { asFields, expected, type Fields, refuseUnknown } from '../wire/codec.ts';
 import { asUint, ipv4, ipv6 } from '../wire/scalars.ts';
 import type { MatchField } from './fields.ts';
@@ -20,7 +21,11 @@ export function checkPair(given: unknown): Fields {
 
 /** Undoes the short forms: the result is a wire value, or a pair of wire value and mask. */
 export function toWireValue(field: MatchField, given: unknown): unknown {
-  if (isPair(given)) return checkPair(given);
+  if (isPair(given)) {
+    if (checkPair(given).mask !== undefined && !field.maskable)
+      throw new EncodeError('This field takes no mask');
+    return given;
+  }
   if (field.name === 'vlan_vid') {
     if (given === 'none') return 0;
     return given === 'present' ? ANY_TAG : asUint(given, MAX_VLAN) | VLAN_PRESENT;
@@ -30,6 +35,13 @@ export function toWireValue(field: MatchField, given: unknown): unknown {
     return prefix === field.size * 8 ? address : { value: address, mask };
   }
   return given;
+}
+
+/** A value for a `set_field` action. */
+export function checkSettable(field: MatchField, given: unknown): void {
+  if (given === undefined) throw expected('a value', given);
+  const wire = toWireValue(field, given);
+  if (isPair(wire) && wire.mask !== undefined) throw new EncodeError('A field is set whole, without a mask');
 }
 
 export function fromWireValue(field: MatchField, value: unknown, mask: unknown): unknown {
