@@ -11,6 +11,8 @@ export interface Clock {
 /** An app whose components are already in memory: the host's own services, or a test's. */
 export interface InlineApp {
   readonly id: string;
+  readonly name?: string;
+  readonly description?: string;
   readonly version?: string;
   readonly essential?: boolean;
   readonly components: readonly ComponentDescriptor[];
@@ -20,6 +22,15 @@ export interface InlineApp {
 export interface ShippedApp {
   readonly folder: string;
   readonly essential?: boolean;
+}
+
+/** A fault that ended the last process, such as an endless loop. */
+export interface Quarantine {
+  readonly appId: string;
+  readonly revision: string;
+  readonly code: string;
+  readonly message: string;
+  readonly stack?: string;
 }
 
 export interface KernelOptions {
@@ -35,6 +46,8 @@ export interface KernelOptions {
   readonly allowUnsigned?: boolean;
   /** Run only shipped apps, and leave the stored state of the others as it is. */
   readonly safeMode?: boolean;
+  /** Each of these revisions is kept from running, and reported as failed once the others have started. */
+  readonly quarantine?: readonly Quarantine[];
   readonly limits?: Partial<ArchiveLimits>;
   /** How long an activation, a deactivation or any other callback of an app may take. */
   readonly deadlineMs?: number;

@@ -1,0 +1,4 @@
+export { PLATFORM_VERSION } from './archive/version.ts';
+export type { Culprit } from './containment/blame.ts';
+export { Kernel } from './kernel.ts';
+export type { Clock, InlineApp, KernelOptions, Quarantine, ShippedApp } from './options.ts';

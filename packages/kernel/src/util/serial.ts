@@ -1,0 +1,13 @@
+/** Runs tasks one at a time, in the order given. */
+export class Serial {
+  #last: Promise<unknown> = Promise.resolve();
+
+  run<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(task);
+    // Neither the value nor the error is kept: either could pin an old revision's code.
+    this.#last = result.then(ignore, ignore);
+    return result;
+  }
+}
+
+function ignore(): void {}

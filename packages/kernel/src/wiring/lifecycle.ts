@@ -1,0 +1,183 @@
+import type { StopReason } from '../model/descriptor.ts';
+import { CaravanError } from '../model/errors.ts';
+import type { Provision } from '../model/service.ts';
+import { Activation } from './activation.ts';
+import type { Agenda } from './agenda.ts';
+import { Binder } from './binder.ts';
+import type { Provide } from './context.ts';
+import { type Component, type Link, Service } from './records.ts';
+import { accepts, type Registry } from './registry.ts';
+
+/**
+ * The component state machine. Only the engine calls it, one step at a time.
+ *
+ *   waiting -> (ready, if delayed) -> activating -> active -> deactivating -> waiting
+ *                                         '-> failed
+ */
+export class Lifecycle {
+  readonly #binder: Binder;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly agenda: Agenda,
+    private readonly provide: Provide,
+    private readonly retryLater: (component: Component) => void,
+  ) {
+    this.#binder = new Binder(registry, {
+      wake: async (component) =>
+        component.state === 'ready' && !component.retired && this.#activate(component),
+      revisit: (component) => agenda.add(component),
+    });
+  }
+
+  /** Brings one component in line with the services that are there now. */
+  async review(component: Component): Promise<void> {
+    const { state, descriptor, references, retired } = component;
+    if (retired) return;
+    if (state === 'waiting' && this.registry.satisfies(component)) {
+      if (descriptor.delayed) this.#offer(component);
+      else await this.#activate(component);
+    } else if (state === 'ready' && references.some(({ links }) => links.some(isStale))) {
+      await this.stop(component, 'reference-changed');
+    } else if (state === 'active') {
+      await this.#reviewActive(component);
+    }
+  }
+
+  /** Withdraws its services, lets every consumer go or move on, and only then deactivates it. */
+  async stop(component: Component, reason: StopReason): Promise<void> {
+    if (component.state !== 'active' && component.state !== 'ready') return;
+    component.state = 'deactivating';
+    for (const service of component.services) this.registry.withdraw(service);
+    // Unwinds the call stack: a chain of consumers can be deeper than it.
+    await undefined;
+    for (const service of component.services.toReversed()) await this.release(service);
+    await this.#tearDown(component, reason);
+    this.#binder.dropReservations(component);
+    component.services = [];
+    component.state = 'waiting';
+    this.agenda.addStopped(component);
+  }
+
+  /** Takes the service from each consumer that may no longer hold it, newest first. */
+  async release(service: Service): Promise<void> {
+    for (const link of [...service.links].reverse()) {
+      if (service.links.has(link) && isStale(link)) await this.#sever(link);
+    }
+  }
+
+  /** Applies a new ranking or new properties. */
+  async update(service: Service, provision: Provision = service.provision): Promise<void> {
+    const { available } = service;
+    this.registry.withdraw(service);
+    service.provision = provision;
+    service.properties = service.component.propertiesFor(provision);
+    if (!available) return;
+    this.registry.publish(service);
+    await this.release(service);
+    for (const link of [...service.links]) {
+      if (!link.bound) continue;
+      link.bound = { service: link.bound.service, properties: service.properties };
+      await link.reference.component.activation?.notify('updated', link, link.bound);
+    }
+  }
+
+  fail(component: Component, error: unknown): void {
+    for (const service of component.services) {
+      this.registry.withdraw(service);
+      // Only reservations can be left, and their holders find that out for themselves.
+      for (const { reference } of service.links) this.agenda.add(reference.component);
+    }
+    this.#binder.dropReservations(component);
+    component.services = [];
+    component.state = 'failed';
+    component.error = error;
+    if (component.onTrial) return;
+    if (isPassing(error) || component.owner.essential) this.retryLater(component);
+    if (!isPassing(error)) component.owner.fault(error, component.id);
+  }
+
+  async #reviewActive(component: Component): Promise<void> {
+    if (component.descriptor.delayed && !inUse(component)) return this.stop(component, 'unused');
+    if (component.references.some((reference) => this.#binder.wantsRestart(reference))) {
+      return this.stop(component, 'reference-changed');
+    }
+    for (const reference of component.references) {
+      if (reference.dynamic && !(await this.#binder.rebind(reference))) {
+        return this.stop(component, 'reference-changed');
+      }
+    }
+  }
+
+  async #sever(link: Link): Promise<void> {
+    const { reference } = link;
+    const consumer = reference.component;
+    // The consumer is waiting for this provider to stop: a cycle, which is broken at this soft link.
+    if (consumer.state === 'deactivating') return this.#binder.unbind(link);
+    if (link.bound && reference.dynamic && (await this.#binder.rebind(reference))) return;
+    await this.stop(consumer, consumer.retired ? 'app-stopping' : 'reference-changed');
+  }
+
+  /** Publishes a delayed component's services without running it. */
+  #offer(component: Component): void {
+    this.#binder.reserve(component);
+    component.services = declaredServices(component);
+    component.state = 'ready';
+    for (const service of component.services) this.registry.publish(service);
+  }
+
+  async #activate(component: Component): Promise<boolean> {
+    const before = component.state;
+    const declared = before === 'ready' ? component.services : declaredServices(component);
+    const activation = new Activation(component);
+    component.state = 'activating';
+    component.activation = activation;
+    component.services = [...declared];
+    // As in `stop`: delayed components wake each other to any depth.
+    await undefined;
+    try {
+      for (const reference of component.references) {
+        if (await this.#binder.rebind(reference)) continue;
+        // A delayed provider could not start after all.
+        await this.#tearDown(component, 'reference-changed');
+        component.state = before;
+        if (before === 'waiting') component.services = [];
+        return false;
+      }
+      const sources = await activation.start(this.provide);
+      for (const [index, service] of declared.entries()) service.source = sources[index];
+    } catch (error) {
+      await this.#tearDown(component, 'failed');
+      this.fail(component, error);
+      return false;
+    }
+    this.#binder.dropReservations(component);
+    component.state = 'active';
+    for (const service of component.services) if (!service.available) this.registry.publish(service);
+    return true;
+  }
+
+  async #tearDown(component: Component, reason: StopReason): Promise<void> {
+    await component.activation?.stop(reason);
+    await this.#binder.unbindAll(component);
+    component.activation = undefined;
+  }
+}
+
+/** Something that the component uses is out of order for now, such as a database. That is not its fault. */
+export function isPassing(error: unknown): boolean {
+  return error instanceof CaravanError && error.kind === 'unavailable';
+}
+
+function declaredServices(component: Component): Service[] {
+  return component.descriptor.provides.map((provision) => new Service(component, provision));
+}
+
+function isStale({ reference, service }: Link): boolean {
+  return !accepts(reference, service);
+}
+
+function inUse({ services }: Component): boolean {
+  for (const { links } of services) for (const link of links) if (link.bound) return true;
+  return false;
+}

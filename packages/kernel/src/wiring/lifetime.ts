@@ -1,0 +1,68 @@
+import { CaravanError } from '../model/errors.ts';
+import type { Disposable, Scope } from '../model/scope.ts';
+import { isThenable } from '../util/deadline.ts';
+import type { Owner } from './owner.ts';
+
+interface Step {
+  cleanup: (() => unknown) | undefined;
+}
+
+/** The kernel's side of a `Scope`. */
+export class Lifetime implements Scope {
+  disposed = false;
+  #steps: Set<Step> | undefined;
+  #abort: AbortController | undefined;
+
+  /** @param id the component or app that it belongs to */
+  constructor(
+    private readonly owner: Owner,
+    private readonly id: string,
+  ) {}
+
+  get signal(): AbortSignal {
+    this.#abort ??= new AbortController();
+    if (this.disposed) this.#signalEnd();
+    return this.#abort.signal;
+  }
+
+  defer(cleanup: () => unknown): Disposable {
+    const step: Step = { cleanup };
+    if (this.disposed) {
+      void this.#undo(step);
+      const message = `${this.id} has stopped, so nothing more can be registered for it.`;
+      throw new CaravanError('conflict', 'scope-disposed', message);
+    }
+    this.#steps ??= new Set();
+    this.#steps.add(step);
+    return { dispose: () => this.#undo(step) };
+  }
+
+  async unwind(): Promise<void> {
+    this.disposed = true;
+    this.#signalEnd();
+    for (const step of [...(this.#steps ?? [])].reverse()) {
+      const pending = this.#undo(step);
+      if (pending) await pending;
+    }
+  }
+
+  #signalEnd(): void {
+    const abort = this.#abort;
+    if (abort) this.owner.run(() => abort.abort());
+  }
+
+  #undo(step: Step): Promise<void> | undefined {
+    const { cleanup } = step;
+    if (!cleanup) return undefined;
+    step.cleanup = undefined;
+    this.#steps?.delete(step);
+    const report = (error: unknown): void => this.owner.fault(error, this.id);
+    try {
+      const result = this.owner.call(`A clean-up of ${this.id}`, cleanup);
+      if (isThenable(result)) return Promise.resolve(result).then(() => {}, report);
+    } catch (error) {
+      report(error);
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,24 @@
+import type { AwilixContainer } from 'awilix';
+import type { AppHandle } from '../model/app.ts';
+import type { Logger } from '../model/logger.ts';
+import type { Clock } from '../options.ts';
+
+/** What every component's scope inherits from its app's. */
+export interface AppCradle {
+  readonly app: AppHandle;
+  readonly appLog: Logger;
+  readonly clock: Clock;
+}
+
+/** A loaded app, as the wiring sees it. */
+export interface Owner {
+  readonly handle: AppHandle;
+  readonly scoped: boolean;
+  readonly essential: boolean;
+  readonly container: AwilixContainer<AppCradle>;
+  /** Calls the app's code in the app's name. */
+  run<R>(callback: () => R): R;
+  /** Like `run`, but a returned promise has a deadline. */
+  call<R>(what: string, callback: () => R | PromiseLike<R>): R | Promise<R>;
+  fault(error: unknown, component?: string): void;
+}

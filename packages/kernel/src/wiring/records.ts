@@ -1,0 +1,156 @@
+import type { ComponentState } from '../contracts/wiring.ts';
+import type { BoundService, ComponentDescriptor } from '../model/descriptor.ts';
+import type { ReferenceSpec } from '../model/reference.ts';
+import type { Provision, ServiceProperties } from '../model/service.ts';
+import type { ConfigValues } from '../model/setting.ts';
+import type { Activation } from './activation.ts';
+import { compileFilter, type Filter } from './filter.ts';
+import type { Lifetime } from './lifetime.ts';
+import type { Owner } from './owner.ts';
+
+let created = 0;
+
+export class Component {
+  readonly id: string;
+  /** Breaks ties in ranking. It outlives restarts, so a restart never changes who is preferred. */
+  readonly age = created++;
+  readonly references: readonly Reference[];
+  state: ComponentState = 'waiting';
+  services: Service[] = [];
+  activation: Activation | undefined;
+  config: ConfigValues = {};
+  /** Why it is `failed`. */
+  error: unknown;
+  /** Its app is stopping: it may be stopped, but not started. */
+  retired = false;
+  /** A failure goes to whoever is changing its configuration, and does not stop its app. */
+  onTrial = false;
+  queued = false;
+
+  constructor(
+    readonly owner: Owner,
+    readonly bundle: string,
+    readonly descriptor: ComponentDescriptor,
+  ) {
+    this.id = `${owner.handle.id}.${descriptor.name}`;
+    this.references = Object.entries(descriptor.references).map(
+      ([name, spec]) => new Reference(this, name, spec),
+    );
+  }
+
+  /** What filters see: its configuration without secrets, what it declared, and who it is. */
+  propertiesFor({ properties }: Provision): ServiceProperties {
+    const all: Record<string, ServiceProperties[string]> = {};
+    for (const key in this.config) {
+      const value = this.config[key];
+      if (value !== undefined && !this.descriptor.config[key]?.secret) all[key] = value;
+    }
+    Object.assign(all, properties);
+    all['app.id'] = this.owner.handle.id;
+    all['component.id'] = this.id;
+    return Object.freeze(all);
+  }
+}
+
+export class Reference {
+  readonly mandatory: boolean;
+  readonly multiple: boolean;
+  readonly dynamic: boolean;
+  readonly range: string;
+  readonly filter: Filter | undefined;
+  /** In the order in which they were made. */
+  links: Link[] = [];
+
+  constructor(
+    readonly component: Component,
+    readonly name: string,
+    readonly spec: ReferenceSpec,
+  ) {
+    this.mandatory = spec.cardinality.startsWith('1');
+    this.multiple = spec.cardinality.endsWith('n');
+    this.dynamic = spec.policy === 'dynamic';
+    this.range = spec.version ?? `^${spec.token.version}`;
+    this.filter = spec.target === undefined ? undefined : compileFilter(spec.target);
+  }
+}
+
+export interface SharedInstance {
+  readonly service: unknown;
+  readonly scope: Lifetime;
+  users: number;
+}
+
+export class Service {
+  readonly age = created++;
+  readonly links = new Set<Link>();
+  available = false;
+  properties: ServiceProperties;
+  /** The instances of a `perApp` service. */
+  shared: Map<Owner, SharedInstance> | undefined;
+
+  /** @param source the service or its factory; undefined until a delayed component activates */
+  constructor(
+    readonly component: Component,
+    public provision: Provision,
+    public source?: unknown,
+  ) {
+    this.properties = component.propertiesFor(provision);
+  }
+
+  get ranking(): number {
+    return this.provision.ranking ?? 0;
+  }
+}
+
+/**
+ * A reference's hold on a service. Without `bound` it is a reservation: a delayed component's promise that it
+ * could activate.
+ *
+ * A hard link is one that its consumer cannot outlive: every static link, and one link of each mandatory
+ * dynamic reference. Hard links never form a cycle, which is why consumers can always stop first.
+ */
+export interface Link {
+  readonly reference: Reference;
+  readonly service: Service;
+  hard: boolean;
+  bound: BoundService | undefined;
+  release: (() => Promise<void>) | undefined;
+}
+
+export function link(reference: Reference, service: Service, hard: boolean): Link {
+  const made: Link = { reference, service, hard, bound: undefined, release: undefined };
+  reference.links.push(made);
+  service.links.add(made);
+  return made;
+}
+
+export function unlink(made: Link): void {
+  if (!made.service.links.delete(made)) return;
+  const { links } = made.reference;
+  links.splice(links.lastIndexOf(made), 1);
+}
+
+/** Sorts the preferred service first. */
+export function byPreference(a: Service, b: Service): number {
+  return b.ranking - a.ranking || a.component.age - b.component.age || a.age - b.age;
+}
+
+/** What a reference holds, best first. While a single one is being replaced, that is the new service. */
+export function boundTo({ links, multiple }: Reference): BoundService[] {
+  const made = links.filter((each) => each.bound);
+  const held = multiple ? made.sort((a, b) => byPreference(a.service, b.service)) : made.slice(-1);
+  return held.map((each) => each.bound as BoundService);
+}
+
+/** Whether stopping `provider` would stop `dependent`. */
+export function dependsOn(dependent: Component, provider: Component): boolean {
+  if (!provider.services.some((service) => service.links.size > 0)) return false;
+  const seen = new Set([dependent]);
+  for (const component of seen) {
+    if (component === provider) return true;
+    for (const { links } of component.references) {
+      for (const each of links) if (each.hard) seen.add(each.service.component);
+    }
+  }
+  return false;
+}
