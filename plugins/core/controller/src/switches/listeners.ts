@@ -7,6 +7,7 @@ const MAX_WAITING = 1024;
 class Subscription<Args extends unknown[]> {
   /** A number stands for that many events that were dropped. */
   readonly #waiting: (Args | number)[] = [];
+  #limit = MAX_WAITING;
   #busy = false;
 
   constructor(
@@ -18,14 +19,15 @@ class Subscription<Args extends unknown[]> {
   offer(event: Args): void {
     const waiting = this.#waiting;
     const last = waiting.at(-1);
-    if (waiting.length < MAX_WAITING) waiting.push(event);
+    if (waiting.length < this.#limit) waiting.push(event);
     else if (typeof last === 'number') waiting[waiting.length - 1] = last + 1;
     else waiting.push(1);
     if (!this.#busy) this.#drain();
   }
 
-  /** The first events are not bounded: they describe what is already in memory. */
+  /** The first events get room of their own, or in a large network they would crowd out the news. */
   start(events: readonly Args[]): void {
+    this.#limit += events.length;
     for (const event of events) this.#waiting.push(event);
     this.#drain();
   }
@@ -48,6 +50,7 @@ class Subscription<Args extends unknown[]> {
         this.#report(error);
       }
     }
+    this.#limit = MAX_WAITING;
     this.#busy = false;
   };
 
