@@ -189,6 +189,7 @@ describe('bad input', () => {
     [{ actions: [Action.setField('ipv4_dst', '10.0.0.0/8')] }, 'without a mask'],
     [{ actions: [Action.setField('eth_dst', undefined)] }, 'Expected a value'],
     [{ actions: [Action.output(1)], instructions: [Instruction.applyActions()] }, 'not both'],
+    [{ actions: [{ type: 'unknown', code: 0 }] }, 'code 0 is output'],
     [{ actions: Array(9000).fill(Action.output(1)) }, 'longer than the limit of 65535 bytes'],
   ])('case %# is refused', (flow, message) => {
     for (const version of OF_VERSIONS) {

@@ -1,4 +1,4 @@
-import { DecodeError } from '../model/errors.ts';
+import { DecodeError, EncodeError } from '../model/errors.ts';
 import { asFields, type Codec, type Fields, type Layout, refuseUnknown, writeAt } from './codec.ts';
 import { paddingFor } from './reader.ts';
 import { rest, u16, u32 } from './scalars.ts';
@@ -41,6 +41,8 @@ export function tlv(types: Vocabulary, padding: Padding, layouts: Readonly<Recor
       const layout = table.get(item.type) ?? EMPTY;
       const isUnknown = item.type === 'unknown';
       writeAt('code', unknownCode, writer, isUnknown ? item.code : types.codeOf(item.type, writer.era));
+      const name = isUnknown && types.nameOf(item.code as number, writer.era);
+      if (name) throw new EncodeError(`The ${what} with code ${item.code} is ${name}; write it by that name`);
       if (writer.strict) refuseUnknown(item, ['type', ...(isUnknown ? ['code'] : []), ...layout.names]);
       writer.take(2);
       layout.writeFrom(writer, item);
