@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { matches, messages } from '../../../test/support/openflow-samples.ts';
+import { matches } from '../../../test/support/openflow-parts.ts';
+import { messages } from '../../../test/support/openflow-samples.ts';
 import {
   DecodeError,
   decode,
