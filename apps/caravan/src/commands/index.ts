@@ -15,6 +15,7 @@ const entry = (name: string, summary: string, load: CommandEntry['load']): Comma
 
 /** In the order of `caravan --help`. */
 export const COMMANDS: readonly CommandEntry[] = [
+  entry('start', 'Run the controller', () => import('./start.ts')),
   entry('keygen', 'Make a key pair for signing apps', () => import('./keygen.ts')),
   entry('new', 'Make an app project', () => import('./new.ts')),
   entry('build', 'Build an app project into a signed zip', () => import('./build.ts')),

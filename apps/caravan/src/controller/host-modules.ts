@@ -1,0 +1,14 @@
+import { createRequire } from 'node:module';
+import * as sdk from '@caravan/sdk';
+import type { HostModule } from '@caravan/sdk/build';
+import * as openflow from '@caravan/sdk/openflow';
+
+/** A bundled namespace has a getter for each export, and bundles read them on the packet path. */
+const plain = (namespace: object): object => Object.freeze({ ...namespace });
+
+/** What the build tool leaves out of every bundle. */
+export const hostModules: Record<HostModule, () => unknown> = {
+  '@caravan/sdk': () => plain(sdk),
+  '@caravan/sdk/openflow': () => plain(openflow),
+  'better-sqlite3': () => createRequire(import.meta.url)('better-sqlite3'),
+};
