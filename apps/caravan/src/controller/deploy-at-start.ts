@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Kernel } from '@caravan/kernel';
 import { type AppFiles, describeApp, type Manifest, readZip, toSemver } from '@caravan/kernel/archive';
-import { type Apps, CaravanError, type Host, messageOf } from '@caravan/sdk';
+import { CaravanError, type Host, messageOf } from '@caravan/sdk';
 import isNewer from 'semver/functions/gt.js';
 import { hasCode } from '../failure.ts';
 import { inFile, readInput } from '../input.ts';
@@ -28,7 +29,7 @@ export async function readAppZip(path: string): Promise<AppZip> {
  * Carries out one `--deploy`. A zip that is refused ends the start, since the command line is wrong. An app
  * that fails does not, since no app may keep the controller down.
  */
-export async function deployAtStart(apps: Apps, zip: AppZip, host: Host): Promise<void> {
+export async function deployAtStart(apps: Kernel['apps'], zip: AppZip, host: Host): Promise<void> {
   const { id, version } = zip.manifest;
   const present = apps.find(id);
   if (present && present.state !== 'STAGED') {

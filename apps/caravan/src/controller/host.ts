@@ -31,6 +31,8 @@ export class ProcessHost implements Host {
 export function hostApp(host: Host): InlineApp {
   return {
     id: 'caravan.host',
+    name: 'Host',
+    description: 'Tells apps how the controller was started',
     version: host.version,
     essential: true,
     components: [component({ name: 'host', provides: Host, activate: () => host })],

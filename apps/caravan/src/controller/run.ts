@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Kernel, type ShippedApp } from '@caravan/kernel';
 import { report } from '../failure.ts';
@@ -68,5 +67,5 @@ function shippedApps(): ShippedApp[] {
   return SHIPPED_APPS.map(({ id, essential }) => ({
     folder: fileURLToPath(new URL(`../apps/${id}`, import.meta.url)),
     essential,
-  })).filter(({ folder }) => existsSync(folder));
+  }));
 }
