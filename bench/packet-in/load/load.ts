@@ -8,9 +8,9 @@ export interface LoadOptions {
   version: WireVersion;
   /** Their dpids count from 1. */
   switches: number;
-  /** How long any one step may take. */
-  timeoutMs?: number;
 }
+
+const STEP_TIMEOUT_MS = 30_000;
 
 /** Emulated switches on one controller. A wrong answer, a missing one or a disconnect fails the next step. */
 export class Load {
@@ -18,7 +18,7 @@ export class Load {
   private readonly switches: EmulatedSwitch[];
   private problem: string | undefined;
 
-  private constructor(private readonly options: LoadOptions) {
+  private constructor(options: LoadOptions) {
     const fail = (problem: string): void => {
       this.problem ??= problem;
     };
@@ -51,19 +51,18 @@ export class Load {
   }
 
   /** Stops sending, and resolves once every packet-in has been answered. */
-  drain(): Promise<void> {
+  drain(timeoutMs = STEP_TIMEOUT_MS): Promise<void> {
     this.start(0);
-    return this.until('some packet-ins were never answered', () =>
-      this.switches.every((each) => each.waiting === 0),
-    );
+    const drained = (): boolean => this.switches.every((each) => each.waiting === 0);
+    return this.until('some packet-ins were never answered', drained, timeoutMs);
   }
 
   close(): void {
     for (const each of this.switches) each.close();
   }
 
-  private async until(otherwise: string, done: () => boolean): Promise<void> {
-    const deadline = Date.now() + (this.options.timeoutMs ?? 30_000);
+  private async until(otherwise: string, done: () => boolean, timeoutMs = STEP_TIMEOUT_MS): Promise<void> {
+    const deadline = Date.now() + timeoutMs;
     while (!this.problem && !done()) {
       if (Date.now() > deadline) throw new Error(otherwise);
       await sleep(20);

@@ -11,9 +11,10 @@ const OF_1_0 = {
   flood: { bytes: hex('010d0018 00000000 00000000 0000 0008 00000008 fffb0000'), inPort: 12 },
   flow: {
     bytes: hex(
-      `010e0050 00000000 003ffff6 ${'00'.repeat(44)} 0000 003c 0000 0001 00000000 ffff0000 0000000800000000`,
+      `010e0050 00000000 003ffff2 ${'00'.repeat(44)} 0000 003c 0000 0001 00000000 ffff0000 0000000800000000`,
     ),
     inPort: 12,
+    source: 14,
     destination: 20,
     buffer: 64,
     output: 76,
@@ -27,13 +28,15 @@ const OF_1_3: typeof OF_1_0 = {
   },
   flow: {
     bytes: hex(
-      `040e0060 ${'00'.repeat(20)} 0000 003c 0000 0001 00000000 ffffffff ffffffff 00000000` +
-        `00010016 80000004 00000000 80000606 000000000000 0000 00040018 00000000 00000010 ${'00'.repeat(12)}`,
+      `040e0068 ${'00'.repeat(20)} 0000 003c 0000 0001 00000000 ffffffff ffffffff 00000000` +
+        `00010020 80000004 00000000 80000606 000000000000 80000806 000000000000` +
+        `00040018 00000000 00000010 ${'00'.repeat(12)}`,
     ),
     inPort: 58,
+    source: 74,
     destination: 64,
     buffer: 32,
-    output: 86,
+    output: 94,
   },
 };
 
@@ -66,6 +69,8 @@ function serve(socket: Socket): void {
     out.setUint16(to + flow.inPort, inPort);
     out.setUint16(to + flow.destination, view.getUint16(frame));
     out.setUint32(to + flow.destination + 2, view.getUint32(frame + 2));
+    out.setUint16(to + flow.source, view.getUint16(frame + 6));
+    out.setUint32(to + flow.source + 2, view.getUint32(frame + 8));
     out.setUint32(to + flow.buffer, view.getUint32(at + 8));
     out.setUint16(to + flow.output, port);
     return to + flow.bytes.length;

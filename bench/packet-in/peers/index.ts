@@ -42,12 +42,12 @@ export const startOsKen = (): Promise<Contender> =>
     beside('os_ken_switch.py'),
   ]);
 
-/** The 1.0 wildcard mask leaves the ingress port and the destination address, as the others match. */
+/** The 1.0 wildcard mask leaves the ingress port and the two MAC addresses, which the others match. */
 export const startTestController = (): Promise<Contender> =>
   startPeer('ovs-testcontroller', (port) => [
     'ovs-testcontroller',
     '--unixctl=none',
     '--verbose=off',
-    '--wildcards=3ffff6',
+    '--wildcards=3ffff2',
     `ptcp:${port}:127.0.0.1`,
   ]);

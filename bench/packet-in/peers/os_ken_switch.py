@@ -30,10 +30,10 @@ class LearningSwitch(OSKenApp):
         if destination not in ports:
             answer = build.OFPPacketOut(switch, buffer_id=packet.buffer_id, in_port=in_port, actions=actions)
         elif spec is ofproto_v1_0:
-            match = build.OFPMatch(in_port=in_port, dl_dst=destination)
+            match = build.OFPMatch(in_port=in_port, dl_src=source, dl_dst=destination)
             answer = build.OFPFlowMod(switch, match=match, actions=actions, **flow)
         else:
-            match = build.OFPMatch(in_port=in_port, eth_dst=destination.hex(":"))
+            match = build.OFPMatch(in_port=in_port, eth_src=source.hex(":"), eth_dst=destination.hex(":"))
             apply = build.OFPInstructionActions(spec.OFPIT_APPLY_ACTIONS, actions)
             answer = build.OFPFlowMod(switch, match=match, instructions=[apply], **flow)
         switch.send_msg(answer)
