@@ -50,12 +50,15 @@ function print(
       name,
       figure(median(values)),
       `${figure(Math.min(...values))} to ${figure(Math.max(...values))}`,
+      figure(middle(samples, 'nanosecondsPerAnswer')),
       percent('controllerCpu'),
       percent('generatorCpu'),
       `${figure(middle(samples, 'messagesPerAnswer'))} msg, ${figure(middle(samples, 'bytesPerAnswer'))} B`,
     ];
   });
-  console.log(`\n${formatTable([[title, unit, 'Range', 'Its CPU', 'Generator CPU', 'Answer'], ...rows])}`);
+  console.log(
+    `\n${formatTable([[title, unit, 'Range', 'CPU ns each', 'Its CPU', 'Generator CPU', 'Answer'], ...rows])}`,
+  );
 }
 
 async function compare(

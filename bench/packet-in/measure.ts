@@ -17,6 +17,8 @@ export interface Sample {
   /** Shares of one core. */
   controllerCpu: number;
   generatorCpu: number;
+  /** The controller's CPU time, which other work on the machine disturbs less than the rate. */
+  nanosecondsPerAnswer: number;
   messagesPerAnswer: number;
   bytesPerAnswer: number;
 }
@@ -51,6 +53,7 @@ export async function measure({ contender, version, switches, window }: Trial, m
       answersPerSecond: change('answered') / change('seconds'),
       controllerCpu: change('controller') / change('seconds'),
       generatorCpu: change('generator') / change('seconds'),
+      nanosecondsPerAnswer: (1e9 * change('controller')) / change('answered'),
       messagesPerAnswer: (change('flows') + change('packetOuts')) / change('answered'),
       bytesPerAnswer: change('bytes') / change('answered'),
     };
