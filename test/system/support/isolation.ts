@@ -29,10 +29,18 @@ export async function runIsolated(
   const script = ['set -e', ...(hostNetwork ? [] : PRIVATE_NETWORK), '"$@"', 'exit'].join('\n');
   const namespaces = ['--pid', '--mount-proc', ...(hostNetwork ? [] : ['--net'])];
   const unshare = ['unshare', ...namespaces, '--kill-child', 'bash', '-c', script, 'init', ...command];
+  // Ctrl-C also reaches the command, so this process waits for it, tidies up, and only then ends.
+  let interrupted = false;
+  const postpone = (): void => {
+    interrupted = true;
+  };
+  process.once('SIGINT', postpone);
   try {
     const env = { ...options.env, TMPDIR: scratch };
     return await runVisibly(['setpriv', '--pdeathsig', 'KILL', ...unshare], { ...options, env });
   } finally {
     await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
+    process.off('SIGINT', postpone);
+    if (interrupted) process.exit(130);
   }
 }
