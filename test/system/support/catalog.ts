@@ -4,7 +4,9 @@ import { pathToFileURL } from 'node:url';
 
 /** Loads the default export of `<folder>/<name>/<file>` for each name, or for every such folder if none is given. */
 export async function loadCatalog<T>(folder: string, file: string, names: string[]): Promise<Map<string, T>> {
-  const known = readdirSync(folder).filter((name) => existsSync(join(folder, name, file)));
+  const known = readdirSync(folder).filter(
+    (name) => name !== 'support' && existsSync(join(folder, name, file)),
+  );
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) throw new Error(`There is no "${unknown}". Choose from: ${known.join(', ')}.`);
   const entries = new Map<string, T>();
