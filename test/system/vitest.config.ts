@@ -8,7 +8,6 @@ export default defineConfig({
     exclude: ['**/node_modules/**'],
     // A suite's files share one network namespace, which has room for one Open vSwitch.
     fileParallelism: false,
-    reporters: ['verbose'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 60_000, interval: 100 } },
