@@ -115,6 +115,8 @@ export class Lifecycle {
     // The consumer is waiting for this provider to stop: a cycle, which is broken at this soft link.
     if (consumer.state === 'deactivating') return this.#binder.unbind(link);
     if (link.bound && reference.dynamic && (await this.#binder.rebind(reference))) return;
+    // The reference's hard link is stale too. The consumer stops when that one's turn comes, and not before.
+    if (!link.hard) return this.#binder.unbind(link);
     await this.stop(consumer, consumer.retired ? 'app-stopping' : 'reference-changed');
   }
 
