@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { EXAMPLES_OUTPUT, examples, examplesKey, PLUGINS_OUTPUT, plugins } from './build/apps.ts';
 import { command } from './build/command.ts';
-import { isUpToDate, recordBuild } from './build/stamps.ts';
+import { buildAndRecord, isUpToDate } from './build/stamps.ts';
 import { children, type Target } from './build/target.ts';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -19,7 +19,7 @@ async function make(target: Target): Promise<void> {
   console.error(`build: ${target.output}`);
   remove(target.output);
   try {
-    recordBuild(target.output, sources, await target.build());
+    await buildAndRecord(target.output, sources, target.build);
   } catch (error) {
     console.error(error instanceof Error ? error.message : error);
     process.exitCode = 1;

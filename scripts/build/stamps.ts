@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 interface Stamp {
@@ -20,10 +20,21 @@ export function isUpToDate(output: string, sources: readonly string[]): boolean 
   }
 }
 
-/** @param inputs the files that the compiler found by following imports */
-export function recordBuild(output: string, sources: readonly string[], inputs: readonly string[]): void {
+/** Runs `build`, which gives the files that it read, and notes them for `isUpToDate`. */
+export async function buildAndRecord(
+  output: string,
+  sources: readonly string[],
+  build: () => Promise<readonly string[]>,
+): Promise<void> {
+  rmSync(stampFile(output), { force: true });
+  const started = Date.now();
   // The lock file is among the sources, and stands for every library.
-  const own = inputs.filter((path) => !path.includes('node_modules'));
+  const own = (await build()).filter((path) => !path.includes('node_modules'));
+  const savedMeanwhile = (path: string): boolean => {
+    const saved = Math.floor(statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    return saved > started && saved <= Date.now();
+  };
+  if (own.some(savedMeanwhile)) return;
   const stamp: Stamp = { inputs: own, digest: digestOf([output, ...sources, ...own]) };
   mkdirSync(dirname(stampFile(output)), { recursive: true });
   writeFileSync(stampFile(output), JSON.stringify(stamp));

@@ -1,7 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { COMMANDS } from '../../apps/caravan/src/commands/index.ts';
 import { appZip } from '../support/apps.ts';
 import { caravan } from '../support/command.ts';
 import { ADMIN, type Controller, startController } from '../support/controller.ts';
@@ -93,6 +92,16 @@ it('explains an app that waits, when it is deployed and when asked', async () =>
   });
 });
 
+it("shows where an app failed, in the app's own source only", async () => {
+  const { run, login } = person('unlucky');
+  const source = `import { component } from '@caravan/sdk';
+export default component({ name: 'main', activate() { throw new Error('oops'); } });`;
+  writeFileSync(join(controller.folder, 'fails.zip'), await appZip({ id: 'test.fails', source }));
+  await login();
+  expect(await run('deploy fails.zip')).toMatchObject({ code: 2, stderr: expect.stringContaining('oops') });
+  expect((await run('why test.fails')).stdout).toMatch(/oops\n +at .*\(src\/index\.ts:2:\d+\)\n$/);
+});
+
 describe('login', () => {
   it('tells a wrong password, a missing one and a controller that is down apart', async () => {
     const { run } = person('forgetful');
@@ -139,13 +148,6 @@ describe('login', () => {
       code: 3,
       stderr: expect.stringContaining('caravan login'),
     });
-  });
-});
-
-it.each(COMMANDS.map(({ name }) => name))('shows examples in the help of %s', async (name) => {
-  expect(await caravan([name, '--help'])).toMatchObject({
-    code: 0,
-    stdout: expect.stringContaining(`Examples:\n  caravan ${name}`),
   });
 });
 

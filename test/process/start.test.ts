@@ -131,6 +131,15 @@ describe('--deploy', () => {
     expect(controller.output).toContain('Kept test.a 2.0.0');
   });
 
+  it('sees that an unsigned zip of the same version has lost a file', async () => {
+    const controller = newController();
+    const app = { id: 'test.a', key: false } as const;
+    const zip = await saveZip(controller, { ...app, files: { 'assets/old.txt': '' } });
+    await controller.start(['--allow-unsigned', '--deploy', zip]);
+    await controller.restart(['--allow-unsigned', '--deploy', await saveZip(controller, app)]);
+    expect(controller.output).toContain('Deployed test.a');
+  });
+
   it('says how to trust a refused signer, and that works', async () => {
     const controller = newController();
     const zip = await saveZip(controller, { id: 'test.stranger', key: generateSigningKey().privateKey });

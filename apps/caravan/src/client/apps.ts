@@ -25,9 +25,12 @@ export async function why(client: Client, id: string): Promise<Cause> {
 
 export const stateLine = ({ uid, version, state }: RestApp): string => `${uid} ${version} is ${state}`;
 
-/** The chain of causes as an indented tree, with the stack of each failure. */
+/** The chain of causes as an indented tree, with the app's own stack frames under each failure. */
 export function causeLines({ message, failure, because }: Cause): string[] {
-  const frames = failure?.stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? [];
+  const frames = failure?.stack?.split('\n').filter(isAppFrame) ?? [];
   const inner = [...frames.map((frame) => frame.trim()), ...because.flatMap(causeLines)];
   return [message, ...inner.map((line) => `  ${line}`)];
 }
+
+/** The controller's code is a module with a `file:` URL and Node's has `node:`; an app's has a plain path. */
+const isAppFrame = (line: string): boolean => /^\s+at /.test(line) && !/[( ](file|node):/.test(line);

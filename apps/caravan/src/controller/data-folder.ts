@@ -35,7 +35,7 @@ export function claimDataFolder(folder: string): () => void {
   }
 }
 
-/** Node's recursive mkdir never returns on a file system that answers ENOENT to it, as /proc does. */
+/** Node's recursive mkdir can hide the real error, or loop, where a folder cannot be made. */
 function makeFolder(folder: string): void {
   if (existsSync(folder)) return;
   makeFolder(dirname(folder));

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Kernel } from '@caravan/kernel';
 import { type AppFiles, describeApp, type Manifest, readZip, toSemver } from '@caravan/kernel/archive';
@@ -52,6 +52,11 @@ export async function deployAtStart(apps: Kernel['apps'], zip: AppZip, host: Hos
 }
 
 function holds(folder: string, files: AppFiles): boolean {
+  if (!existsSync(folder)) return false;
+  const present = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((each) =>
+    each.isFile(),
+  );
+  if (present.length !== files.size) return false;
   return [...files].every(([path, bytes]) => {
     const file = join(folder, path);
     return existsSync(file) && readFileSync(file).equals(bytes);
