@@ -61,6 +61,14 @@ function print(
   );
 }
 
+/** Under full load a controller has its core to itself, unless something else is running. */
+function warnIfDisturbed(results: Results): void {
+  const starved = [...results].filter(([, samples]) => middle(samples, 'controllerCpu') < 0.85);
+  if (starved.length === 0) return;
+  const names = starved.map(([{ name }]) => name).join(', ');
+  console.log(`  Unreliable: ${names} got under 85% of the core. Run this again on a quiet machine.`);
+}
+
 async function compare(
   all: Contenders,
   name: string,
@@ -70,8 +78,10 @@ async function compare(
   const { caravan, bare, osKen, testController } = all;
   const sixteen = await race([caravan, bare, osKen], { version, switches: 16, window: HOSTS }, effort);
   print(`${name}, 16 switches`, sixteen, 'Answers/s');
+  warnIfDisturbed(sixteen);
   const eight = await race([caravan, testController], { version, switches: 8, window: HOSTS }, effort);
   print(`${name}, 8 switches`, eight, 'Answers/s');
+  warnIfDisturbed(eight);
   const single = await race(Object.values(all), { version, switches: 1, window: 1 }, effort);
   print(`${name}, one at a time`, single, 'Round trip, µs', (rate) => 1e6 / rate);
 
@@ -110,7 +120,7 @@ export default {
       throw new Error('This benchmark needs two cores: one for the controller and one for the load.');
     }
     const effort = quick ? { rounds: 1, ms: 700 } : { rounds: 5, ms: 1000 };
-    console.log(`${WORK}\nFigures are medians of ${effort.rounds} interleaved ${effort.ms} ms measurements.`);
+    console.log(`${WORK}\nFigures are medians. Rounds, interleaved: ${effort.rounds} of ${effort.ms} ms.`);
 
     const running: Contender[] = [];
     const enter = async (start: () => Promise<Contender>): Promise<Contender> => {
