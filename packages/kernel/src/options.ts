@@ -15,7 +15,8 @@ export interface InlineApp {
   readonly description?: string;
   readonly version?: string;
   readonly essential?: boolean;
-  readonly components: readonly ComponentDescriptor[];
+  /** Descriptors, or decorated classes. */
+  readonly components: readonly (ComponentDescriptor | (new (...parameters: never[]) => object))[];
 }
 
 /** An app that comes with the installation, as an unpacked zip. It is trusted as the kernel's own code is. */

@@ -1,4 +1,5 @@
 import { mkdtemp, rm } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Host } from '@caravan/api';
@@ -11,7 +12,10 @@ import {
 } from '@caravan/kernel';
 import { type Apps, type Configurations, component, type Wiring } from '@caravan/kernel/model';
 import * as sdk from '../index.ts';
+import * as openflow from '../openflow.ts';
 import { type LogRecord, memoryLog } from './memory-log.ts';
+
+const require = createRequire(import.meta.url);
 
 export interface HarnessOptions extends Partial<Omit<KernelOptions, 'shipped' | 'log'>> {
   /** Started in this order. */
@@ -60,7 +64,12 @@ export async function startHarness({ apps = [], host, ...options }: HarnessOptio
     dataDir,
     log: memoryLog(logs),
     shipped: [hostApp, ...apps],
-    hostModules: { '@caravan/sdk': () => sdk, ...options.hostModules },
+    hostModules: {
+      '@caravan/sdk': () => sdk,
+      '@caravan/sdk/openflow': () => openflow,
+      'reflect-metadata': () => require('reflect-metadata'),
+      ...options.hostModules,
+    },
   });
   const stop = async (): Promise<void> => {
     hostService.started = false;

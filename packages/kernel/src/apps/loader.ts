@@ -28,8 +28,7 @@ export class Loader {
 
   /** The bundle's default export, which is one component or a list, and then its named components. */
   componentsOf(bundle: string): readonly ComponentDescriptor[] {
-    if (this.runtime.revision.inline) return this.runtime.revision.inline;
-    const exports = Object(this.#load(bundle)) as Record<string, unknown>;
+    const exports = Object(this.runtime.revision.inline ?? this.#load(bundle)) as Record<string, unknown>;
     const main: unknown = Array.isArray(exports) || descriptorOf(exports) ? exports : exports.default;
     const listed = Array.isArray(main) ? main.flat() : [];
     const stray = listed.findIndex((item) => !descriptorOf(item));

@@ -1,6 +1,6 @@
 import type { AppLayout } from '../archive/layout.ts';
 import type { RevisionInfo } from '../contracts/apps.ts';
-import type { ComponentDescriptor } from '../model/descriptor.ts';
+import type { InlineApp } from '../options.ts';
 
 /** One upload of an app, as the journal records it. */
 export interface StoredRevision extends AppLayout {
@@ -13,7 +13,7 @@ export interface Revision extends StoredRevision {
   readonly folder: string;
   readonly shipped: boolean;
   /** The components of an inline app, which has no files. */
-  readonly inline?: readonly ComponentDescriptor[];
+  readonly inline?: InlineApp['components'];
 }
 
 export function describeRevision({ revision, manifest, bundles, signer, folder }: Revision): RevisionInfo {
