@@ -12,6 +12,7 @@ import {
   PacketInView,
   Port,
   WHOLE_PACKET,
+  type WireTarget,
 } from '../src/index.ts';
 
 const port = fc.oneof(fc.integer({ min: 1, max: 0xfeff }), fc.constantFrom(Port.LOCAL, Port.CONTROLLER));
@@ -35,9 +36,9 @@ function read(bytes: Buffer, version) {
   return new PacketInView(viewOf(chunk), 3, 3 + bytes.length, version);
 }
 
-function written(write: (target: DataView, offset: number) => number) {
+function written(write: (target: WireTarget, offset: number) => number) {
   const target = Buffer.alloc(1024, 0xaa);
-  const end = write(viewOf(target), 5);
+  const end = write({ bytes: target, view: viewOf(target) }, 5);
   expect([...target.subarray(0, 5), ...target.subarray(end)].every((byte) => byte === 0xaa)).toBe(true);
   return target.subarray(5, end).toString('hex');
 }

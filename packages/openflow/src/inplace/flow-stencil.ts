@@ -1,7 +1,7 @@
 import { BROADCAST_MAC, readMac } from '@caravan/packet';
 import { encode } from '../encode.ts';
 import { Action, EncodeError, type Flow, type Match, type OfVersion, WHOLE_PACKET } from '../model/index.ts';
-import { copyBytes, type PacketInView } from './packet-in-view.ts';
+import type { PacketInView, WireTarget } from './packet-in-view.ts';
 import { writePort } from './ports.ts';
 
 /** The match fields that can be copied from a packet without parsing it. */
@@ -20,7 +20,7 @@ export class FlowStencil {
   readonly length: number;
   readonly #version: OfVersion;
   readonly #fields: readonly CopiedField[];
-  readonly #bytes: DataView;
+  readonly #bytes: Uint8Array;
   // Offsets; -1 for a field that is not matched.
   readonly #inPort: number;
   readonly #source: number;
@@ -55,7 +55,7 @@ export class FlowStencil {
     this.length = blank.length;
     this.#version = version;
     this.#fields = fields;
-    this.#bytes = new DataView(Uint8Array.from(blank).buffer);
+    this.#bytes = Uint8Array.from(blank);
     this.#inPort = locate('in_port', portWidth);
     this.#source = locate('eth_src', 6);
     this.#destination = locate('eth_dst', 6);
@@ -67,9 +67,9 @@ export class FlowStencil {
    * Writes the flow for a packet that has an Ethernet header, and returns where it ends. The flow-mod names
    * the packet's buffer, so it also sends a buffered packet on its way.
    */
-  write(target: DataView, offset: number, packet: PacketInView, port: number): number {
+  write({ bytes, view: target }: WireTarget, offset: number, packet: PacketInView, port: number): number {
     const { view, start, dataStart } = packet;
-    copyBytes(this.#bytes, 0, target, offset, this.length);
+    bytes.set(this.#bytes, offset);
     target.setInt32(offset + 4, view.getInt32(start + 4));
     target.setInt32(offset + this.#bufferId, view.getInt32(start + 8));
     writePort(target, offset + this.#output, port, this.#version);

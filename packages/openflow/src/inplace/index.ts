@@ -1,2 +1,2 @@
 export { type CopiedField, FlowStencil } from './flow-stencil.ts';
-export { PacketInView } from './packet-in-view.ts';
+export { PacketInView, type WireTarget } from './packet-in-view.ts';

@@ -19,7 +19,13 @@ const OXM_IN_PORT = 0x80000004 | 0;
 const PACKET_OUT_10 = 24;
 const PACKET_OUT_13 = 40;
 /** Up to this length, copying by words beats making a typed array to copy from. */
-const SHORT_COPY = 192;
+const SHORT_COPY = 96;
+
+/** Where answers are written: two views of the same memory. */
+export interface WireTarget {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
 
 /** Reads a packet-in where it lies, and answers it without building a message. The bytes must not change. */
 export class PacketInView {
@@ -97,7 +103,7 @@ export class PacketInView {
   }
 
   /** Writes the packet-out that sends this packet out of `port`, and returns where it ends. */
-  writePacketOut(target: DataView, offset: number, port: number): number {
+  writePacketOut({ bytes, view: target }: WireTarget, offset: number, port: number): number {
     const { view, start, version } = this;
     const length = this.packetOutLength;
     if (length > MAX_MESSAGE_LENGTH) throw new EncodeError('The frame is too long for a packet-out', 'data');
@@ -123,7 +129,9 @@ export class PacketInView {
       target.setInt32(offset + 36, 0);
       data = offset + PACKET_OUT_13;
     }
-    copyBytes(view, this.dataStart, target, data, offset + length - data);
+    const count = offset + length - data;
+    if (count > SHORT_COPY) bytes.set(this.data, data);
+    else copyWords(view, this.dataStart, target, data, count);
     return offset + length;
   }
 }
@@ -139,12 +147,7 @@ function findInPort(view: DataView, first: number, end: number): number {
   throw new DecodeError('The match of the packet-in lacks in_port', first);
 }
 
-export function copyBytes(source: DataView, from: number, target: DataView, to: number, count: number): void {
-  if (count > SHORT_COPY) {
-    const bytes = new Uint8Array(source.buffer, source.byteOffset + from, count);
-    new Uint8Array(target.buffer, target.byteOffset, target.byteLength).set(bytes, to);
-    return;
-  }
+function copyWords(source: DataView, from: number, target: DataView, to: number, count: number): void {
   let done = 0;
   for (; done + 4 <= count; done += 4) target.setInt32(to + done, source.getInt32(from + done, true), true);
   for (; done < count; done++) target.setUint8(to + done, source.getUint8(from + done));

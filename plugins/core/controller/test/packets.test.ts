@@ -174,5 +174,5 @@ test('a flooding switch takes turns with the others', async () => {
   await peer.sync();
   expect(order).toHaveLength(50_001);
   // One read holds 642 of these; left alone, Node makes 32 in a row.
-  expect(order.indexOf(other.dpid)).toBeLessThan(4 * 642);
+  expect(order.indexOf(other.dpid)).toBeLessThan(6 * 642);
 });

@@ -6,9 +6,10 @@ import { Outbox } from './outbox.ts';
 
 /** With this much unsent, a switch is not read until it has caught up. */
 const PAUSE_BACKLOG = 256 * 1024;
-/** A turn ends after this long, or after a read so large that more must be waiting. */
+/** A turn ends after this long on one read, or after this many full reads, of which Node would make 32. */
 const TURN_MILLISECONDS = 5;
-const TURN_BYTES = 60 * 1024;
+const TURN_FULL_READS = 2;
+const FULL_READ = 64 * 1024;
 const MESSAGES_PER_CLOCK_CHECK = 32;
 
 export interface Receiver {
@@ -24,6 +25,7 @@ export class Channel {
   closeReason: string | undefined;
   lastReadAt: number;
   readonly #inbox = new Inbox();
+  #fullReads = 0;
 
   constructor(
     private readonly socket: Socket,
@@ -34,7 +36,9 @@ export class Channel {
     this.lastReadAt = now();
     socket.on('data', (chunk: Buffer) => {
       this.lastReadAt = now();
-      if (this.#takeTurn(this.#inbox.add(chunk))) return;
+      this.#fullReads = chunk.length < FULL_READ ? 0 : this.#fullReads + 1;
+      if (this.#takeTurn(this.#inbox.add(chunk)) && this.#fullReads < TURN_FULL_READS) return;
+      this.#fullReads = 0;
       socket.pause();
       setImmediate(this.#resume);
     });
@@ -68,7 +72,7 @@ export class Channel {
       this.close(messageOf(error));
     }
     this.outbox.flush();
-    return inTime && bytes.length < TURN_BYTES && this.socket.writableLength <= PAUSE_BACKLOG;
+    return inTime && this.socket.writableLength <= PAUSE_BACKLOG;
   }
 
   #deliver(bytes: Buffer): boolean {

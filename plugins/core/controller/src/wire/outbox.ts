@@ -1,10 +1,9 @@
 import type { Socket } from 'node:net';
 import type { MessageDraft, OfVersion } from '@caravan/sdk';
-import { encodeInto } from '@caravan/sdk/openflow';
+import { encodeInto, type WireTarget } from '@caravan/sdk/openflow';
 
-interface Slab {
+interface Slab extends WireTarget {
   readonly bytes: Buffer;
-  readonly view: DataView;
 }
 
 function slabOf(size: number): Slab {
@@ -21,7 +20,7 @@ let spare = NO_SLAB;
 
 /** Gathers a connection's output, so that all that one read or one tick produces leaves in one write. */
 export class Outbox {
-  /** Where the next message goes. Whoever writes into `reserve`'s view moves it on. */
+  /** Where the next message goes. Whoever writes into what `reserve` gives moves it on. */
   length = 0;
   #slab = NO_SLAB;
   #flushPromised = false;
@@ -38,10 +37,10 @@ export class Outbox {
     this.#flushPromised = true;
   }
 
-  /** A view with room for `count` bytes at `length`. */
-  reserve(count: number): DataView {
+  /** Memory with room for `count` bytes at `length`. */
+  reserve(count: number): WireTarget {
     if (this.length + count > this.#slab.bytes.length) this.#grow(count);
-    return this.#slab.view;
+    return this.#slab;
   }
 
   /** Adds all of the messages, or throws and adds none. */
