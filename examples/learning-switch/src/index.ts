@@ -1,13 +1,11 @@
-import { component, type Datapath, Packets } from '@caravan/sdk';
-
-const MAX_HOSTS_PER_SWITCH = 100_000;
+import { component, type Datapath, MacTable, Packets } from '@caravan/sdk';
 
 export default component({
   name: 'switch',
   needs: { packets: Packets },
   activate({ packets }) {
     // For each switch, the port behind which each MAC was last seen. A table goes when its switch does.
-    const tables = new WeakMap<Datapath, Map<number, number>>();
+    const tables = new WeakMap<Datapath, MacTable>();
     const learnedFlow = packets.flowTemplate({
       match: ['in_port', 'eth_src', 'eth_dst'],
       priority: 1,
@@ -18,8 +16,8 @@ export default component({
     packets.direct({ altitude: 1000 }, (packet) => {
       if (!packet.requiresProcessing) return;
       let table = tables.get(packet.datapath);
-      if (!table || table.size > MAX_HOSTS_PER_SWITCH) {
-        table = new Map();
+      if (!table) {
+        table = new MacTable();
         tables.set(packet.datapath, table);
       }
       table.set(packet.sourceKey, packet.inPort);

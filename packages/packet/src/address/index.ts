@@ -1,4 +1,5 @@
 export * from './dpid.ts';
 export * from './ip.ts';
 export * from './mac.ts';
+export * from './mac-table.ts';
 export * from './subnet.ts';

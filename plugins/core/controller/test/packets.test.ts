@@ -133,7 +133,7 @@ describe.each(VERSIONS)('OpenFlow %s', (version) => {
     await other.sync();
 
     const ports = ({ actions }) => actions[0].port;
-    expect(peer.all('packet_out').map(ports)).toEqual([Port.FLOOD, 1, Port.FLOOD, Port.FLOOD, 1]);
+    expect(peer.all('packet_out').map(ports)).toEqual([Port.FLOOD, 1, Port.FLOOD, Port.FLOOD, Port.FLOOD]);
     expect(Buffer.from(peer.all('packet_out')[1].data)).toEqual(ethernetFrame(B, A));
     expect(peer.flows.slice(1).map((flow) => [flow.match, actionsOf(flow)[0].port, flow.buffer_id])).toEqual([
       [{ in_port: 2, eth_src: B, eth_dst: A }, 1, NO_BUFFER],
