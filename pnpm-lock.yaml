@@ -135,6 +135,12 @@ importers:
         specifier: workspace:*
         version: link:../../../sdk
 
+  plugins/core/config:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
   plugins/core/controller:
     dependencies:
       '@caravan/sdk':

@@ -7,6 +7,7 @@ interface ShippedEntry {
 /** The plugins that come with Caravan, in start order. They stop in reverse. */
 export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.persistence', essential: true },
+  { id: 'caravan.config', essential: true },
   { id: 'caravan.web', essential: true },
   { id: 'caravan.auth', essential: true },
   { id: 'caravan.admin', essential: true },
