@@ -1,5 +1,15 @@
 import { token } from '@caravan/kernel/model';
 
+/** Why the process before this one ended without being asked to. */
+export interface Crash {
+  readonly code: 'endless-loop' | 'out-of-memory' | 'crashed';
+  readonly message: string;
+  /** The app at fault, where one could be named. */
+  readonly appId?: string;
+  /** ISO 8601. */
+  readonly time: string;
+}
+
 /** How this controller was started. */
 export interface Host {
   readonly version: string;
@@ -15,8 +25,17 @@ export interface Host {
   readonly firstAdmin: { readonly user: string; readonly password?: string };
   /** True once all apps have been started, until shutdown begins. */
   readonly started: boolean;
+  /** True after a crash loop: only shipped apps were started. */
+  readonly safeMode: boolean;
+  /** Undefined unless the supervisor started this process because the last one crashed. */
+  readonly lastCrash: Crash | undefined;
   /** Tells the person who started the controller. It goes to the terminal and never to the log. */
   announce(line: string): void;
+  /**
+   * Returns at once; then all apps are stopped in order, and the supervisor starts a new process on the same
+   * ports. It also ends safe mode. The reason is announced, as in "Restarting: to restore a backup".
+   */
+  restart(reason: string): void;
 }
 
 export const Host = token<Host>('caravan.host');

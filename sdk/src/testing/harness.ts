@@ -20,7 +20,10 @@ const require = createRequire(import.meta.url);
 export interface HarnessOptions extends Partial<Omit<KernelOptions, 'shipped' | 'log'>> {
   /** Started in this order. */
   readonly apps?: readonly (InlineApp | ShippedApp)[];
-  /** By default: loopback, free ports, and the first admin `admin` with the password `harness-password`. */
+  /**
+   * By default: loopback, free ports, and the first admin `admin` with the password `harness-password`.
+   * `restart` is only announced.
+   */
   readonly host?: Partial<Host>;
 }
 
@@ -50,7 +53,10 @@ export async function startHarness({ apps = [], host, ...options }: HarnessOptio
     openflowPorts: [0],
     firstAdmin: { user: 'admin', password: 'harness-password' },
     started: false,
+    safeMode: options.safeMode ?? false,
+    lastCrash: undefined,
     announce: (line: string) => void announcements.push(line),
+    restart: (reason: string) => void announcements.push(`Restarting: ${reason}`),
     ...host,
   };
   const hostApp: InlineApp = {

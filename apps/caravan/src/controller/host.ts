@@ -10,6 +10,8 @@ export class ProcessHost implements Host {
   readonly port: number;
   readonly openflowPorts: readonly number[];
   readonly firstAdmin: Host['firstAdmin'];
+  readonly safeMode = false;
+  readonly lastCrash = undefined;
   started = false;
 
   constructor(settings: Settings, env: NodeJS.ProcessEnv) {
@@ -25,6 +27,11 @@ export class ProcessHost implements Host {
 
   announce(line: string): void {
     process.stdout.write(`${line}\n`);
+  }
+
+  restart(reason: string): void {
+    this.announce(`Restarting: ${reason}`);
+    process.kill(process.pid, 'SIGTERM');
   }
 }
 
