@@ -1,0 +1,4 @@
+export * from './links.ts';
+export * from './nodes.ts';
+export * from './paths.ts';
+export * from './topology.ts';
