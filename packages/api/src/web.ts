@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { type Disposable, token } from '@caravan/kernel/model';
 import type { Static, TObject, TOptional, TSchema } from '@sinclair/typebox';
+import type { AuditRecord } from './audit.ts';
 import type { Principal } from './auth.ts';
 
 export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -75,6 +76,14 @@ export interface Route<
   readonly otherStatuses?: Readonly<Record<number, string>>;
   /** The schema of a JSON reply, or the media type of any other. */
   readonly reply?: TSchema | string;
+  /**
+   * Every call but a GET or HEAD goes into the audit log, with its body less secrets. A function is called
+   * after a success, GET included, and what it returns replaces those parts of the entry. `false` is for a
+   * route that changes nothing: only refused access is recorded.
+   */
+  readonly audit?:
+    | false
+    | ((request: RouteRequest<Path, Static<Query>, BodyOf<Body>>) => Partial<Omit<AuditRecord, 'origin'>>);
   /**
    * Returns an object (sent as JSON), a string (text), a Buffer or a stream. A thrown `CaravanError`
    * becomes the status of its kind; any other error is a 500. For clients of the original, the code
