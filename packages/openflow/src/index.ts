@@ -1,5 +1,6 @@
 export { decode } from './decode.ts';
 export { encode, encodeInto } from './encode.ts';
+export * from './forwarding/index.ts';
 export { type FramedMessage, Framer } from './framer.ts';
 export * from './inplace/index.ts';
 export { type Json, jsonToWire, toJson, wireToJson } from './json.ts';
