@@ -1,0 +1,4 @@
+import { CaravanError } from '@caravan/kernel/model';
+
+export const mistake = (message: string): CaravanError =>
+  new CaravanError('invalid', 'bad-simulation', message);
