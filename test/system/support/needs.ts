@@ -8,7 +8,7 @@ import { attempt, run } from './command.ts';
 /** Packages that are installed together into a folder of their own under `.cache/`. */
 export interface PackageSet {
   name: string;
-  /** Pinned: `os-ken==2.5.0` for PyPI, `group:artifact:version` for Maven. */
+  /** Pinned: `os-ken==2.5.0` for PyPI, `cordis@3.18.1` for npm, `group:artifact:version` for Maven. */
   packages: readonly string[];
 }
 
@@ -19,14 +19,18 @@ export interface Needs {
   pypi?: readonly PackageSet[];
   /** Each set becomes a folder of jars, dependencies included: see {@link jarFolder}. */
   maven?: readonly PackageSet[];
+  /** Each set becomes a `node_modules` folder: see {@link npmFolder}. */
+  npm?: readonly PackageSet[];
 }
 
 /** Debian's own Python, which sees Debian's Python packages whatever is first on the PATH. */
 export const DEBIAN_PYTHON = '/usr/bin/python3';
 
+type Kind = 'pypi' | 'maven' | 'npm';
+
 const CACHE = fileURLToPath(new URL('../../../.cache', import.meta.url));
 
-function folderOf(kind: 'pypi' | 'maven', { name, packages }: PackageSet): string {
+function folderOf(kind: Kind, { name, packages }: PackageSet): string {
   const digest = createHash('sha256').update(packages.join('\n')).digest('hex').slice(0, 8);
   return join(CACHE, kind, `${name}-${digest}`);
 }
@@ -41,6 +45,11 @@ export function jarFolder(set: PackageSet): string {
   return join(folderOf('maven', set), 'jars');
 }
 
+/** The `node_modules` folder of an installed npm set. */
+export function npmFolder(set: PackageSet): string {
+  return join(folderOf('npm', set), 'node_modules');
+}
+
 /** Installs whatever is missing. With nothing missing it needs neither root nor a network. */
 export async function install(...all: Needs[]): Promise<void> {
   const pypi = all.flatMap((needs) => needs.pypi ?? []);
@@ -52,6 +61,7 @@ export async function install(...all: Needs[]): Promise<void> {
   ]);
   for (const set of pypi) await fillOnce('pypi', set, fillVirtualEnvironment);
   for (const set of maven) await fillOnce('maven', set, fillJarFolder);
+  for (const set of all.flatMap((needs) => needs.npm ?? [])) await fillOnce('npm', set, fillNodeModules);
 }
 
 async function installDebian(packages: string[]): Promise<void> {
@@ -93,7 +103,7 @@ async function withoutStartingServices(action: () => Promise<unknown>): Promise<
 
 /** The stamp is written last, so an interrupted installation starts again from nothing. */
 async function fillOnce(
-  kind: 'pypi' | 'maven',
+  kind: Kind,
   set: PackageSet,
   fill: (folder: string, set: PackageSet) => Promise<void>,
 ): Promise<void> {
@@ -110,6 +120,10 @@ async function fillOnce(
 async function fillVirtualEnvironment(folder: string, set: PackageSet): Promise<void> {
   await run([DEBIAN_PYTHON, '-m', 'venv', folder]);
   await run([pythonProgram(set), '-m', 'pip', 'install', '--quiet', ...set.packages]);
+}
+
+async function fillNodeModules(folder: string, set: PackageSet): Promise<void> {
+  await run(['npm', 'install', '--prefix', folder, '--no-save', '--ignore-scripts', ...set.packages]);
 }
 
 async function fillJarFolder(folder: string, set: PackageSet): Promise<void> {
