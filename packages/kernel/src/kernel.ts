@@ -1,5 +1,4 @@
 import { join, resolve } from 'node:path';
-import { asValue, createContainer } from 'awilix';
 import { boot } from './apps/boot.ts';
 import { Catalog } from './apps/catalog.ts';
 import type { Entry } from './apps/entry.ts';
@@ -29,9 +28,8 @@ import { component } from './model/component.ts';
 import { perComponent } from './model/service.ts';
 import type { InlineApp, KernelOptions } from './options.ts';
 import { systemClock } from './util/clock.ts';
-import { activationResolvers } from './wiring/activation.ts';
+import { createRootContainer } from './wiring/container.ts';
 import { Engine } from './wiring/engine.ts';
-import type { AppCradle } from './wiring/owner.ts';
 
 const DEADLINE_MS = 15_000;
 const HEALTH_DEADLINE_MS = 3000;
@@ -55,7 +53,7 @@ export class Kernel {
     const dataDir = resolve(options.dataDir);
     const overrides = new Overrides();
     const host: RuntimeHost = {
-      container: createContainer<AppCradle>().register({ ...activationResolvers, clock: asValue(clock) }),
+      container: createRootContainer(clock),
       log,
       deadlineMs,
       onFault: (runtime, failure, error) => {

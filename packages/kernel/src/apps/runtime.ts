@@ -69,9 +69,9 @@ export class Runtime implements Owner {
     return asRevision(this.name, callback);
   }
 
-  call<R>(what: string, callback: () => R | PromiseLike<R>): R | Promise<R> {
+  call<R>(what: string, component: string, callback: () => R | PromiseLike<R>): R | Promise<R> {
     const result = this.run(callback);
-    return isThenable(result) ? withDeadline(result, this.#deadlineMs, what) : result;
+    return isThenable(result) ? withDeadline(result, this.#deadlineMs, `${what} of ${component}`) : result;
   }
 
   fault(error: unknown, component?: string): void {

@@ -1,3 +1,4 @@
+import { isThenable } from '../util/deadline.ts';
 import type { BoundService, ComponentContext, ComponentDescriptor, ComponentInstance } from './descriptor.ts';
 import { LiveReference } from './live-reference.ts';
 import { type Injected, type ReferenceSpec, reference } from './reference.ts';
@@ -82,14 +83,17 @@ function instantiate(
       const live = injected[change.reference];
       return live instanceof LiveReference ? live.apply(change) : undefined;
     },
-    async activate(bound) {
-      for (const [key, spec] of Object.entries(references))
-        injected[key] = inject(spec, bound[key] ?? [], track);
-      const result = await activate(injected, context);
-      const binds = firstBinds;
-      firstBinds = undefined;
-      if (binds?.length) await Promise.all(binds);
-      return servicesOf(result);
+    // Makes no promise unless the component does: most of the cost of an activation is in promises.
+    activate(bound) {
+      for (const key in references)
+        injected[key] = inject(references[key] as ReferenceSpec, bound[key] ?? [], track);
+      const finish = (result: unknown): unknown[] | Promise<unknown[]> => {
+        const binds = firstBinds;
+        firstBinds = undefined;
+        return binds?.length ? Promise.all(binds).then(() => servicesOf(result)) : servicesOf(result);
+      };
+      const result = activate(injected, context);
+      return isThenable(result) ? Promise.resolve(result).then(finish) : finish(result);
     },
   };
 }

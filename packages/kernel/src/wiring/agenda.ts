@@ -6,6 +6,15 @@ export class Agenda {
   #next = 0;
   readonly #stopped: Component[] = [];
 
+  /** Counts the times that the agenda has run empty. */
+  #round = 0;
+
+  /** How often the component has now been started since the agenda was last empty. */
+  countStart(component: Component): number {
+    if (component.startRound !== this.#round) [component.startRound, component.starts] = [this.#round, 0];
+    return ++component.starts;
+  }
+
   add(component: Component): void {
     if (component.queued) return;
     component.queued = true;
@@ -25,7 +34,7 @@ export class Agenda {
     if (stopped) return stopped;
     const component = this.#changed[this.#next++];
     if (component) component.queued = false;
-    else [this.#changed, this.#next] = [[], 0];
+    else [this.#changed, this.#next, this.#round] = [[], 0, this.#round + 1];
     return component;
   }
 }

@@ -1,4 +1,5 @@
 import { CaravanError } from '../model/errors.ts';
+import { ServiceFactory } from '../model/service.ts';
 import type { Activation } from './activation.ts';
 import { obtain } from './instances.ts';
 import {
@@ -44,6 +45,15 @@ export class Binder {
     return true;
   }
 
+  /** The usual first binding, made without a promise: one plain service, whose provider runs. False if it is not that. */
+  bindAtOnce(reference: Reference): boolean {
+    if (reference.multiple || reference.component.descriptor.delayed) return false;
+    const service = this.registry.best(reference);
+    if (service?.component.state !== 'active' || service.source instanceof ServiceFactory) return false;
+    obtain(link(reference, service, needsHardLink(reference)), reference.component.activation as Activation);
+    return true;
+  }
+
   /** Whether a static, greedy reference would hold something else if its component started now. */
   wantsRestart(reference: Reference): boolean {
     if (reference.dynamic || !reference.spec.greedy) return false;
@@ -64,21 +74,26 @@ export class Binder {
     }
   }
 
-  dropReservations({ references }: Component): void {
+  dropReservations({ references, descriptor }: Component): void {
+    if (!descriptor.delayed) return;
     for (const { links } of references) for (const each of links.filter(({ bound }) => !bound)) unlink(each);
   }
 
-  async unbind(made: Link): Promise<void> {
+  /** Gives a promise only if there is something to wait for. */
+  unbind(made: Link): Promise<unknown> | undefined {
     const { bound, release, reference, service } = made;
     unlink(made);
-    if (bound) await reference.component.activation?.notify('unbind', made, bound);
-    if (release) await release();
     if (service.component.descriptor.delayed) this.hooks.revisit(service.component);
+    const told = bound && reference.component.activation?.notify('unbind', made, bound);
+    return told ? told.then(release) : release?.();
   }
 
   async unbindAll({ references }: Component): Promise<void> {
     for (const { links } of references.toReversed()) {
-      for (const each of links.toReversed()) if (each.bound) await this.unbind(each);
+      for (const each of links.toReversed()) {
+        const pending = each.bound && this.unbind(each);
+        if (pending) await pending;
+      }
     }
   }
 
@@ -86,7 +101,7 @@ export class Binder {
     if (current && !reference.spec.greedy) return [current];
     for (const candidate of this.registry.candidates(reference)) {
       if (candidate === current?.service) break;
-      const made = await this.#bind(reference, candidate, reference.mandatory || !reference.dynamic);
+      const made = await this.#bind(reference, candidate, needsHardLink(reference));
       if (made) return [made];
     }
     return current ? [current] : [];
@@ -137,6 +152,10 @@ export class Binder {
       provider.owner.fault(error, provider.id);
     }
   }
+}
+
+function needsHardLink({ mandatory, dynamic }: Reference): boolean {
+  return mandatory || !dynamic;
 }
 
 /** Makes sure that one of the links is hard: a service that only runs because of its consumer cannot carry it. */

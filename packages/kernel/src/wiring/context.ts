@@ -1,17 +1,17 @@
-import type { AppHandle, Health } from '../model/app.ts';
-import type { ComponentContext, StopReason } from '../model/descriptor.ts';
+import type { AppHandle } from '../model/app.ts';
+import type { ComponentContext } from '../model/descriptor.ts';
 import { CaravanError } from '../model/errors.ts';
 import type { Logger } from '../model/logger.ts';
 import type { Disposable, Scope } from '../model/scope.ts';
-import type { Provision, Registration, ServiceOptions } from '../model/service.ts';
+import type { Provision, Registration } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
-import type { Token } from '../model/token.ts';
+import type { Clock } from '../options.ts';
 import type { Activation } from './activation.ts';
 import type { Component } from './records.ts';
 
 export type Provide = (component: Component, provision: Provision, source: unknown) => Registration;
 
-/** What an activation's code sees. Its methods are bound, so that they can be destructured. */
+/** What an activation's code sees. Its methods are getters, so that they can be destructured yet cost nothing unused. */
 export class Context implements ComponentContext {
   readonly id: string;
   readonly app: AppHandle;
@@ -19,6 +19,7 @@ export class Context implements ComponentContext {
   readonly #component: Component;
   readonly #activation: Activation;
   readonly #provide: Provide;
+  readonly #clock: Clock;
 
   constructor(component: Component, activation: Activation, provide: Provide) {
     this.id = component.id;
@@ -27,56 +28,68 @@ export class Context implements ComponentContext {
     this.#component = component;
     this.#activation = activation;
     this.#provide = provide;
+    this.#clock = component.container.resolve('clock');
   }
 
   get log(): Logger {
-    return this.#activation.log;
+    return this.#component.container.resolve('log');
   }
 
   get config(): ConfigValues {
     return this.#component.config;
   }
 
-  onModified = (listener: (config: ConfigValues) => unknown): Disposable =>
-    this.#keep(this.#activation.modifiedListeners, listener);
+  get onModified(): ComponentContext['onModified'] {
+    return (listener) => this.#keep(this.#activation.modifiedListeners, listener);
+  }
 
-  onDeactivate = (listener: (reason: StopReason) => unknown): Disposable =>
-    this.#keep(this.#activation.deactivateListeners, listener);
+  get onDeactivate(): ComponentContext['onDeactivate'] {
+    return (listener) => this.#keep(this.#activation.deactivateListeners, listener);
+  }
 
-  addHealthCheck = (check: () => Health | Promise<Health>): Disposable =>
-    this.#keep(this.#activation.healthChecks, check);
+  get addHealthCheck(): ComponentContext['addHealthCheck'] {
+    return (check) => this.#keep(this.#activation.healthChecks, check);
+  }
 
-  provide = (token: Token, source: unknown, options?: ServiceOptions): Registration => {
-    // Throws if this activation is over.
-    this.scope.defer(() => {}).dispose();
-    return this.#provide(this.#component, { ...options, token }, source);
-  };
-
-  now = (): number => this.#activation.clock.now();
-
-  after = (milliseconds: number, task: () => unknown): Disposable => {
-    const timer = this.scope.defer(
-      this.#activation.clock.after(checked(milliseconds, 0), () => {
-        timer.dispose();
-        void this.#perform(task);
-      }),
-    );
-    return timer;
-  };
-
-  every = (milliseconds: number, task: () => unknown): Disposable => {
-    const { clock } = this.#activation;
-    let busy = false;
-    const turn = async (): Promise<void> => {
-      cancel = clock.after(milliseconds, turn);
-      if (busy) return;
-      busy = true;
-      await this.#perform(task);
-      busy = false;
+  get provide(): ComponentContext['provide'] {
+    return (token, source, options) => {
+      // Throws if this activation is over.
+      this.scope.defer(() => {}).dispose();
+      return this.#provide(this.#component, { ...options, token }, source);
     };
-    let cancel = clock.after(checked(milliseconds, 1), turn);
-    return this.scope.defer(() => cancel());
-  };
+  }
+
+  get now(): ComponentContext['now'] {
+    const clock = this.#clock;
+    return () => clock.now();
+  }
+
+  get after(): ComponentContext['after'] {
+    return (milliseconds, task) => {
+      const timer = this.scope.defer(
+        this.#clock.after(checked(milliseconds, 0), () => {
+          timer.dispose();
+          void this.#perform(task);
+        }),
+      );
+      return timer;
+    };
+  }
+
+  get every(): ComponentContext['every'] {
+    return (milliseconds, task) => {
+      let busy = false;
+      const turn = async (): Promise<void> => {
+        cancel = this.#clock.after(milliseconds, turn);
+        if (busy) return;
+        busy = true;
+        await this.#perform(task);
+        busy = false;
+      };
+      let cancel = this.#clock.after(checked(milliseconds, 1), turn);
+      return this.scope.defer(() => cancel());
+    };
+  }
 
   async #perform(task: () => unknown): Promise<void> {
     if (this.scope.disposed) return;

@@ -1,5 +1,5 @@
 import { outsideApps } from '../containment/current-app.ts';
-import { CaravanError, messageOf } from '../model/errors.ts';
+import { messageOf } from '../model/errors.ts';
 import type { Provision, Registration } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
 import { Serial } from '../util/serial.ts';
@@ -8,8 +8,6 @@ import { Lifecycle } from './lifecycle.ts';
 import { type Component, Service } from './records.ts';
 import { Registry } from './registry.ts';
 
-/** Starts of one component, within one change, beyond which it is taken to be going round in circles. */
-const MAX_STARTS = 1000;
 const RETRY_MS = 3000;
 
 /** Wires components. Changes are made one at a time, and each ends with nothing left to do. */
@@ -51,6 +49,7 @@ export class Engine {
         this.#cancelRetry(component);
         this.registry.forget(component);
         this.components.delete(component.id);
+        await component.container.dispose();
       }
     });
   }
@@ -91,7 +90,6 @@ export class Engine {
   }
 
   async #settle(): Promise<void> {
-    const starts = new Map<Component, number>();
     for (;;) {
       const request = this.#requests.shift();
       if (request) {
@@ -100,12 +98,8 @@ export class Engine {
       }
       const component = this.#agenda.take();
       if (!component) return;
-      if (component.state === 'waiting' && !component.retired && this.registry.satisfies(component)) {
-        const count = (starts.get(component) ?? 0) + 1;
-        starts.set(component, count);
-        if (count > MAX_STARTS) this.#lifecycle.fail(component, restless(component));
-      }
-      await this.#lifecycle.review(component);
+      const pending = this.#lifecycle.review(component);
+      if (pending) await pending;
     }
   }
 
@@ -178,9 +172,4 @@ export class Engine {
         }),
     };
   }
-}
-
-function restless({ id }: Component): CaravanError {
-  const message = `${id} was restarted ${MAX_STARTS} times in one change. Make its greedy references dynamic.`;
-  return new CaravanError('failed', 'restart-loop', message);
 }

@@ -5,8 +5,11 @@ import { Activation } from './activation.ts';
 import type { Agenda } from './agenda.ts';
 import { Binder } from './binder.ts';
 import type { Provide } from './context.ts';
-import { type Component, type Link, Service } from './records.ts';
+import { type Component, type Link, type Reference, Service } from './records.ts';
 import { accepts, type Registry } from './registry.ts';
+
+/** Starts of one component, within one change, beyond which it is taken to be going round in circles. */
+const MAX_STARTS = 1000;
 
 /**
  * The component state machine. Only the engine calls it, one step at a time.
@@ -31,17 +34,19 @@ export class Lifecycle {
   }
 
   /** Brings one component in line with the services that are there now. */
-  async review(component: Component): Promise<void> {
+  review(component: Component): Promise<unknown> | undefined {
     const { state, descriptor, references, retired } = component;
-    if (retired) return;
-    if (state === 'waiting' && this.registry.satisfies(component)) {
-      if (descriptor.delayed) this.#offer(component);
-      else await this.#activate(component);
-    } else if (state === 'ready' && references.some(({ links }) => links.some(isStale))) {
-      await this.stop(component, 'reference-changed');
-    } else if (state === 'active') {
-      await this.#reviewActive(component);
+    if (retired) return undefined;
+    if (state === 'active')
+      return references.some(mayChange) || descriptor.delayed ? this.#reviewActive(component) : undefined;
+    if (state === 'ready' && references.some(({ links }) => links.some(isStale))) {
+      return this.stop(component, 'reference-changed');
     }
+    if (state !== 'waiting' || !this.registry.satisfies(component)) return undefined;
+    if (this.agenda.countStart(component) > MAX_STARTS) this.fail(component, restless(component));
+    else if (descriptor.delayed) this.#offer(component);
+    else return this.#activate(component);
+    return undefined;
   }
 
   /** Withdraws its services, lets every consumer go or move on, and only then deactivates it. */
@@ -51,7 +56,8 @@ export class Lifecycle {
     for (const service of component.services) this.registry.withdraw(service);
     // Unwinds the call stack: a chain of consumers can be deeper than it.
     await undefined;
-    for (const service of component.services.toReversed()) await this.release(service);
+    for (const service of component.services.toReversed())
+      if (service.links.size > 0) await this.release(service);
     await this.#tearDown(component, reason);
     this.#binder.dropReservations(component);
     component.services = [];
@@ -109,15 +115,19 @@ export class Lifecycle {
     }
   }
 
-  async #sever(link: Link): Promise<void> {
+  #sever(link: Link): Promise<unknown> | undefined {
     const { reference } = link;
     const consumer = reference.component;
     // The consumer is waiting for this provider to stop: a cycle, which is broken at this soft link.
     if (consumer.state === 'deactivating') return this.#binder.unbind(link);
-    if (link.bound && reference.dynamic && (await this.#binder.rebind(reference))) return;
-    // The reference's hard link is stale too. The consumer stops when that one's turn comes, and not before.
-    if (!link.hard) return this.#binder.unbind(link);
-    await this.stop(consumer, consumer.retired ? 'app-stopping' : 'reference-changed');
+    const stop = (): Promise<void> =>
+      this.stop(consumer, consumer.retired ? 'app-stopping' : 'reference-changed');
+    if (!link.bound || !reference.dynamic) return stop();
+    return this.#binder.rebind(reference).then((rebound) => {
+      if (rebound) return undefined;
+      // If this link is soft, the hard one is stale too. The consumer stops when that one's turn comes.
+      return link.hard ? stop() : this.#binder.unbind(link);
+    });
   }
 
   /** Publishes a delayed component's services without running it. */
@@ -136,10 +146,10 @@ export class Lifecycle {
     component.activation = activation;
     component.services = [...declared];
     // As in `stop`: delayed components wake each other to any depth.
-    await undefined;
+    if (before === 'ready') await undefined;
     try {
       for (const reference of component.references) {
-        if (await this.#binder.rebind(reference)) continue;
+        if (this.#binder.bindAtOnce(reference) || (await this.#binder.rebind(reference))) continue;
         // A delayed provider could not start after all.
         await this.#tearDown(component, 'reference-changed');
         component.state = before;
@@ -173,6 +183,15 @@ export function isPassing(error: unknown): boolean {
 
 function declaredServices(component: Component): Service[] {
   return component.descriptor.provides.map((provision) => new Service(component, provision));
+}
+
+function mayChange({ dynamic, spec }: Reference): boolean {
+  return dynamic || spec.greedy === true;
+}
+
+function restless({ id }: Component): CaravanError {
+  const message = `${id} was restarted ${MAX_STARTS} times in one change. Make its greedy references dynamic.`;
+  return new CaravanError('failed', 'restart-loop', message);
 }
 
 function isStale({ reference, service }: Link): boolean {

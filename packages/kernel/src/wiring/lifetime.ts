@@ -1,7 +1,6 @@
 import { CaravanError } from '../model/errors.ts';
 import type { Disposable, Scope } from '../model/scope.ts';
-import { isThenable } from '../util/deadline.ts';
-import type { Owner } from './owner.ts';
+import { attempt, type Owner } from './owner.ts';
 
 interface Step {
   cleanup: (() => unknown) | undefined;
@@ -56,13 +55,6 @@ export class Lifetime implements Scope {
     if (!cleanup) return undefined;
     step.cleanup = undefined;
     this.#steps?.delete(step);
-    const report = (error: unknown): void => this.owner.fault(error, this.id);
-    try {
-      const result = this.owner.call(`A clean-up of ${this.id}`, cleanup);
-      if (isThenable(result)) return Promise.resolve(result).then(() => {}, report);
-    } catch (error) {
-      report(error);
-    }
-    return undefined;
+    return attempt(this.owner, this.id, 'A clean-up', cleanup);
   }
 }

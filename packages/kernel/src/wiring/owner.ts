@@ -2,6 +2,7 @@ import type { AwilixContainer } from 'awilix';
 import type { AppHandle } from '../model/app.ts';
 import type { Logger } from '../model/logger.ts';
 import type { Clock } from '../options.ts';
+import { isThenable } from '../util/deadline.ts';
 
 /** What every component's scope inherits from its app's. */
 export interface AppCradle {
@@ -19,6 +20,26 @@ export interface Owner {
   /** Calls the app's code in the app's name. */
   run<R>(callback: () => R): R;
   /** Like `run`, but a returned promise has a deadline. */
-  call<R>(what: string, callback: () => R | PromiseLike<R>): R | Promise<R>;
+  call<R>(what: string, component: string, callback: () => R | PromiseLike<R>): R | Promise<R>;
   fault(error: unknown, component?: string): void;
+}
+
+/** Calls the app's code where the kernel has to go on regardless: an error is reported as the app's fault. */
+export function attempt(
+  owner: Owner,
+  component: string,
+  what: string,
+  callback: () => unknown,
+): Promise<void> | undefined {
+  try {
+    const result = owner.call(what, component, callback);
+    if (isThenable(result))
+      return Promise.resolve(result).then(
+        () => {},
+        (error: unknown) => owner.fault(error, component),
+      );
+  } catch (error) {
+    owner.fault(error, component);
+  }
+  return undefined;
 }

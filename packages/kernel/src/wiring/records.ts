@@ -1,9 +1,11 @@
+import { type AwilixContainer, asValue } from 'awilix';
 import type { ComponentState } from '../contracts/wiring.ts';
 import type { BoundService, ComponentDescriptor } from '../model/descriptor.ts';
 import type { ReferenceSpec } from '../model/reference.ts';
 import type { Provision, ServiceProperties } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
 import type { Activation } from './activation.ts';
+import type { ComponentCradle } from './container.ts';
 import { compileFilter, type Filter } from './filter.ts';
 import type { Lifetime } from './lifetime.ts';
 import type { Owner } from './owner.ts';
@@ -15,6 +17,7 @@ export class Component {
   /** Breaks ties in ranking. It outlives restarts, so a restart never changes who is preferred. */
   readonly age = created++;
   readonly references: readonly Reference[];
+  readonly container: AwilixContainer<ComponentCradle>;
   state: ComponentState = 'waiting';
   services: Service[] = [];
   activation: Activation | undefined;
@@ -25,7 +28,10 @@ export class Component {
   retired = false;
   /** A failure goes to whoever is changing its configuration, and does not stop its app. */
   onTrial = false;
+  // The agenda's notes.
   queued = false;
+  startRound = 0;
+  starts = 0;
 
   constructor(
     readonly owner: Owner,
@@ -33,6 +39,8 @@ export class Component {
     readonly descriptor: ComponentDescriptor,
   ) {
     this.id = `${owner.handle.id}.${descriptor.name}`;
+    this.container = owner.container.createScope<ComponentCradle>();
+    this.container.register('component', asValue(this));
     this.references = Object.entries(descriptor.references).map(
       ([name, spec]) => new Reference(this, name, spec),
     );
@@ -137,6 +145,7 @@ export function byPreference(a: Service, b: Service): number {
 
 /** What a reference holds, best first. While a single one is being replaced, that is the new service. */
 export function boundTo({ links, multiple }: Reference): BoundService[] {
+  if (links.length === 1 && links[0]?.bound) return [links[0].bound];
   const made = links.filter((each) => each.bound);
   const held = multiple ? made.sort((a, b) => byPreference(a.service, b.service)) : made.slice(-1);
   return held.map((each) => each.bound as BoundService);

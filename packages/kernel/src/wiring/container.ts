@@ -1,0 +1,35 @@
+import { type AwilixContainer, asFunction, asValue, createContainer } from 'awilix';
+import type { BoundService } from '../model/descriptor.ts';
+import type { Logger } from '../model/logger.ts';
+import type { Clock } from '../options.ts';
+import { Lifetime } from './lifetime.ts';
+import type { AppCradle } from './owner.ts';
+import { boundTo, type Component } from './records.ts';
+
+/** A component's awilix scope, which lies inside its app's. */
+export interface ComponentCradle extends AppCradle {
+  readonly component: Component;
+  readonly log: Logger;
+  /** The disposers of the current activation. */
+  readonly scope: Lifetime;
+  /** What each reference holds now, by name. */
+  readonly references: Record<string, BoundService[]>;
+}
+
+/** The root of all scopes. What is registered here is resolved, and kept, in the scope of each component. */
+export function createRootContainer(clock: Clock): AwilixContainer<AppCradle> {
+  return createContainer<AppCradle>().register({
+    clock: asValue(clock),
+    log: asFunction(({ appLog, component }: ComponentCradle) =>
+      appLog.child({ component: component.id }),
+    ).scoped(),
+    scope: asFunction(
+      ({ component }: ComponentCradle) => new Lifetime(component.owner, component.id),
+    ).scoped(),
+    references: asFunction(({ component }: ComponentCradle) => {
+      const held: ComponentCradle['references'] = {};
+      for (const reference of component.references) held[reference.name] = boundTo(reference);
+      return held;
+    }),
+  });
+}
