@@ -129,6 +129,12 @@ importers:
         specifier: workspace:*
         version: link:../../../sdk
 
+  plugins/core/alerts:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
   plugins/core/auth:
     dependencies:
       '@caravan/sdk':

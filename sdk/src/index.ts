@@ -2,4 +2,6 @@
 export * from '@caravan/api';
 export * from '@caravan/kernel/model';
 export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox';
+export * from './journal/index.ts';
 export * from './network.ts';
+export * from './secrets.ts';
