@@ -10,7 +10,7 @@ import type {
   MultipartRequests,
 } from '@caravan/openflow';
 import type { Dpid } from '@caravan/packet';
-import type { Datapath, DatapathEvent, Endpoint } from './datapath.ts';
+import type { Datapath, DatapathEvent, Endpoint, RoleEvent } from './datapath.ts';
 
 export interface ListenerOptions {
   /**
@@ -29,12 +29,13 @@ export type ReplyTo<Type extends RequestType> = Message<
 /**
  * The connected switches, and the way to talk to them. Messages reach a switch in the order of the calls.
  *
- * Every flow that an app adds is its own, and is removed when the app is disabled, stopped, failed or
- * uninstalled. The top 16 bits of the cookie name the owner; the app has the low 48.
+ * Every flow, group and meter that an app adds is its own, and is removed when the app is disabled, stopped,
+ * failed or uninstalled. The top 16 bits of a cookie name the owner; the app has the low 48.
  *
  * A failure that lies with the switch is a `CaravanError` with the code `switch-unknown`, `switch-gone`,
- * `switch-busy`, `switch-timeout`, `switch-bad-reply` or `switch-refused` (whose details hold the switch's
- * `error_type` and `code`). One of these that escapes a listener is logged; any other error stops the app.
+ * `switch-busy`, `switch-timeout`, `switch-bad-reply`, `switch-not-master`, `switch-unfit` or `switch-refused`
+ * (whose details hold the switch's `error_type` and `code`). One of these, or `flow-class-required`,
+ * that escapes a listener is logged; any other error stops the app.
  */
 export interface Controller {
   /** Where switches connect. */
@@ -47,6 +48,8 @@ export interface Controller {
 
   /** Starts with a `connected` event for each switch that is already there. */
   onDatapath(listener: (event: DatapathEvent) => unknown, options?: ListenerOptions): Disposable;
+  /** Hears when this controller's role changes for a connected switch. */
+  onRole(listener: (event: RoleEvent) => unknown, options?: ListenerOptions): Disposable;
   /** Hears the messages of one type that answer no request. Packet-ins go to `Packets` instead. */
   onMessage<Type extends Exclude<MessageType, 'packet_in'>>(
     type: Type,

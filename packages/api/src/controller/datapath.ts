@@ -1,4 +1,11 @@
-import type { Capability, Flags, OfVersion, PortDescription, SwitchDescription } from '@caravan/openflow';
+import type {
+  Capability,
+  Flags,
+  OfVersion,
+  PortDescription,
+  SwitchDescription,
+  TableFeatures,
+} from '@caravan/openflow';
 import type { Dpid } from '@caravan/packet';
 
 export interface Endpoint {
@@ -25,8 +32,17 @@ export interface Datapath {
   readonly capabilities: Flags<Capability>;
   /** Empty texts if the switch refuses to describe itself. */
   readonly description: SwitchDescription;
+  /** By id. Empty on 1.0, and if the switch reports no table features or has more than 64 tables. */
+  readonly tables: readonly TableFeatures[];
+  /** This controller's role. Only a master gets packet-ins and may write. Without a team, always `master`. */
+  readonly role: 'master' | 'slave';
   /** By port number. */
   readonly ports: ReadonlyMap<number, PortDescription>;
+}
+
+export interface RoleEvent {
+  readonly datapath: Datapath;
+  readonly role: Datapath['role'];
 }
 
 /** A datapath already shows the change when its event arrives. */

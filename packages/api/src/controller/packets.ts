@@ -71,12 +71,16 @@ export interface PacketListenerOptions {
   readonly altitude: number;
   /** Only packets that contain one of these. Default: all packets. */
   readonly protocols?: readonly Protocol[];
+  /** Gets what the listener threw, such as a failure to send. Without it, the error is logged. */
+  readonly onError?: (error: unknown, packet: PacketIn) => void;
 }
 
 /**
  * The packet sequencer. Each packet-in goes to the advisors, then the directors, then the observers, and
  * to all of them even once it is handled. Listeners decide synchronously. One that throws is logged, and
  * the chain goes on. A packet that nobody sends is dropped. A taken altitude throws `conflict`.
+ *
+ * While an app is being upgraded, packets wait at its listeners' places for the new version.
  */
 export interface Packets {
   /** An advisor learns from packets and adds hints. */

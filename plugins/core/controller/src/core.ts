@@ -1,49 +1,119 @@
-import { Apps, Controller, component, type Endpoint, Host, Packets, perComponent, Store } from '@caravan/sdk';
-import { FlowReaper } from './flows/flow-reaper.ts';
+import {
+  Apps,
+  Controller,
+  ControllerMonitor,
+  component,
+  type Endpoint,
+  FlowAdjusters,
+  Flows,
+  Host,
+  Mastership,
+  optional,
+  Packets,
+  perComponent,
+  Store,
+} from '@caravan/sdk';
+import { followApp } from './app-events.ts';
+import { FlowClasses } from './flows/classes.ts';
+import { Holdings } from './flows/holdings.ts';
+import { InitialFlows } from './flows/initial-flows.ts';
 import { OwnerTags } from './flows/owner-tags.ts';
+import { Reaper } from './flows/reaper.ts';
+import { WriteBehind } from './flows/write-behind.ts';
+import { Writer } from './flows/writer.ts';
+import { Traces } from './monitor/traces.ts';
+import { Operator } from './operator.ts';
 import { Sequencer } from './packets/sequencer.ts';
-import { type Core, controllerFor, packetsFor } from './services.ts';
+import { controllerFor } from './services/controller.ts';
+import type { Core } from './services/core.ts';
+import { flowsFor } from './services/flows.ts';
+import { monitorFor } from './services/monitor.ts';
+import { operatorOf } from './services/operator.ts';
+import { packetsFor } from './services/packets.ts';
 import { settings } from './settings.ts';
+import { Steward } from './steward.ts';
 import { SwitchEvents } from './switches/events.ts';
+import type { SwitchObserver } from './switches/switch.ts';
 import { Switches } from './switches/switches.ts';
 import { endpointText, listen } from './wire/listen.ts';
+import { Traffic } from './wire/traffic.ts';
 
 const TICK = 250;
-/** How long an app's operation waits for switches to confirm that its flows are gone. */
-const REAP_WAIT = 3000;
 
 export const core = component({
   name: 'core',
   aliases: ['com.hp.sdn.ctl.of.impl.ControllerManager'],
-  provides: { controller: Controller, packets: Packets },
-  needs: { host: Host, apps: Apps, store: Store },
+  provides: {
+    controller: Controller,
+    packets: Packets,
+    flows: Flows,
+    monitor: ControllerMonitor,
+    operator: Operator,
+  },
+  needs: {
+    host: Host,
+    apps: Apps,
+    store: Store,
+    mastership: optional(Mastership),
+    adjusters: optional(FlowAdjusters),
+  },
   config: settings,
-  async activate({ host, apps, store }, context) {
-    const tags = await OwnerTags.open(store, context.log);
-    context.scope.defer(() => tags.saved);
-    const reaper = new FlowReaper(tags, apps, host);
-    const sequencer = new Sequencer(() => context.now());
+  async activate({ host, apps, store, mastership, adjusters }, context) {
+    const now = (): number => context.now();
+    const writes = new WriteBehind(context.log);
+    context.scope.defer(() => writes.done);
+    const tags = await OwnerTags.open(store, writes);
+    const holdings = await Holdings.open(store, writes);
+    const classes = await FlowClasses.open(store, writes, context);
     const events = new SwitchEvents();
-    const switches: Switches = new Switches(context, {
-      packetIn: (source, view, start, end) => sequencer.dispatch(source, view, start, end),
-      message: (message, datapath) => events.messages(message.type).emit(message, datapath),
-      datapath(event) {
-        if (event.type === 'connected') reaper.afterConnect(switches.get(event.datapath.dpid));
-        events.datapaths.emit(event);
-      },
+    const writer = new Writer(classes, holdings, events);
+    const reaper = new Reaper(tags, holdings, writer, apps);
+    const initialFlows = new InitialFlows({
+      environment: context,
+      apps,
+      tags,
+      holdings,
+      writer,
+      mastered: () => switches.mastered(),
     });
-    context.scope.defer(() => switches.closeAll());
-    context.every(TICK, () => switches.tick());
-    // Settings are read at each use. Without a listener, a change would disconnect every switch.
-    context.onModified(() => {});
+    const steward = new Steward({ mastership, adjusters, initialFlows, holdings, reaper, events });
+    const sequencer = new Sequencer(now);
+    const traffic = new Traffic();
+    const traces = new Traces(traffic, now);
 
-    apps.onEvent(async (event) => {
-      const reaped = reaper.afterAppEvent(event, switches.list());
-      if (!reaped) return;
-      await new Promise<void>((resolve) => {
-        const patience = context.after(REAP_WAIT, resolve);
-        reaped.then(() => resolve(patience.dispose()));
-      });
+    const observer: SwitchObserver = {
+      prepare: (target) => steward.prepare(target),
+      release: (target) => steward.release(target),
+      packetIn: (source, view, start, end) => sequencer.dispatch(source, view, start, end),
+      datapath: (event) => events.datapaths.emit(event),
+      message(message, datapath) {
+        events.messages(message.type).emit(message, datapath);
+        if (message.type !== 'flow_removed' || events.flows.isEmpty) return;
+        events.flows.emit({
+          type: 'removed',
+          datapath,
+          message,
+          app: reaper.ownerOf(datapath.dpid, message),
+        });
+      },
+    };
+    const switches: Switches = new Switches(context, host, traffic, observer, (dpid, problem) =>
+      context.log.debug({ dpid }, problem),
+    );
+    context.scope.defer(() => switches.closeAll());
+    context.every(TICK, () => {
+      switches.tick();
+      sequencer.tick();
+      traces.tick();
+    });
+
+    let hybrid = context.config['hybrid.mode'];
+    context.onModified((config) => {
+      classes.revision++;
+      if (config['hybrid.mode'] === hybrid) return;
+      hybrid = config['hybrid.mode'];
+      events.hybrid.emit(hybrid);
+      for (const target of switches.mastered()) void initialFlows.renew(target);
     });
 
     const endpoints: Endpoint[] = [];
@@ -54,10 +124,30 @@ export const core = component({
     }
     host.announce(`OpenFlow: ${endpoints.map(endpointText).join(', ')}`);
 
-    const parts: Core = { endpoints: Object.freeze(endpoints), switches, events, sequencer, tags };
+    const parts: Core = {
+      environment: context,
+      startedAt: now(),
+      endpoints: Object.freeze(endpoints),
+      roles: steward.roles,
+      switches,
+      events,
+      sequencer,
+      traffic,
+      traces,
+      tags,
+      holdings,
+      classes,
+      writer,
+      initialFlows,
+      reaper,
+    };
+    apps.onEvent((event) => followApp(event, parts, context));
     return {
       controller: perComponent((consumer) => controllerFor(consumer, parts)),
       packets: perComponent((consumer) => packetsFor(consumer, parts)),
+      flows: perComponent((consumer) => flowsFor(consumer, parts)),
+      monitor: perComponent((consumer) => monitorFor(consumer, parts)),
+      operator: operatorOf(parts),
     };
   },
 });

@@ -3,6 +3,15 @@ import { type ConfigOf, type Logger, setting } from '@caravan/sdk';
 const milliseconds = { minimum: 100, maximum: 600_000 };
 
 export const settings = {
+  'hybrid.mode': setting.boolean({
+    default: false,
+    description:
+      'Whether switches forward by themselves what no flow matches, and do not ask the controller.',
+  }),
+  'flow.mod.enforcement': setting.choice(['none', 'weak', 'strict'], {
+    default: 'weak',
+    description: 'weak checks the flows of a class against it; strict also refuses flows without a class.',
+  }),
   'idle.max': setting.integer({
     ...milliseconds,
     default: 5000,

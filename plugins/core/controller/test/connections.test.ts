@@ -58,7 +58,7 @@ describe.each(VERSIONS)('OpenFlow %s', (version) => {
       version,
       intercept({ type }, self) {
         if (type === 'features_request') self.packetIn(2, ethernetFrame(A, B));
-        if (type === 'barrier_request') self.send({ type: 'port_status', desc: portDescription(8) });
+        if (type === 'set_config') self.send({ type: 'port_status', desc: portDescription(8) });
       },
     });
     expect(seen).toEqual(['connected', 2, 'port-added']);

@@ -97,7 +97,7 @@ test("the low 48 bits of a cookie are the app's, and the rest cannot be forged",
 
 test('no two apps share a tag', async () => {
   const dao = { scan: () => [], put: async () => {} };
-  const tags = await OwnerTags.open({ open: async () => dao }, console);
+  const tags = await OwnerTags.open({ open: async () => dao }, { add() {} });
   // Enough that some hashes collide.
   const claimed = Array.from({ length: 500 }, (_, index) => tags.claim(`app.${index}`));
   expect(new Set(claimed).size).toBe(500);

@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
-import { CaravanError, type DaoOf, entity, type Logger, type Store, Type } from '@caravan/sdk';
+import { CaravanError, type DaoOf, entity, type Store, Type } from '@caravan/sdk';
+import { FIRST_TAG, ownerTagOf } from './cookies.ts';
+import type { WriteBehind } from './write-behind.ts';
 
-const FIRST_TAG = 0xe000;
-const TAG_COUNT = 0x1000;
+/** One short of the range, since the last tag's initial flows would look like the controller's own. */
+const TAG_COUNT = 0xfff;
 
 const OwnerTag = entity({
   name: 'owner_tags',
@@ -17,16 +19,16 @@ const OwnerTag = entity({
  */
 export class OwnerTags {
   readonly #tags = new Map<string, number>();
-  #saved: Promise<unknown> = Promise.resolve();
+  readonly #apps = new Map<number, string>();
 
   private constructor(
     private readonly dao: DaoOf<typeof OwnerTag>,
-    private readonly log: Logger,
+    private readonly writes: WriteBehind,
   ) {}
 
-  static async open(store: Store, log: Logger): Promise<OwnerTags> {
-    const tags = new OwnerTags(await store.open(OwnerTag), log);
-    for await (const { app, tag } of tags.dao.scan()) tags.#tags.set(app, tag);
+  static async open(store: Store, writes: WriteBehind): Promise<OwnerTags> {
+    const tags = new OwnerTags(await store.open(OwnerTag), writes);
+    for await (const { app, tag } of tags.dao.scan()) tags.#remember(app, tag);
     return tags;
   }
 
@@ -34,29 +36,31 @@ export class OwnerTags {
     return this.#tags;
   }
 
-  /** Settles once every tag given out so far is stored. */
-  get saved(): Promise<unknown> {
-    return this.#saved;
+  /** The app whose tag the cookie bears. */
+  appOf(cookie: bigint): string | undefined {
+    return this.#apps.get(ownerTagOf(cookie));
   }
 
   claim(app: string): number {
     const known = this.#tags.get(app);
     if (known !== undefined) return known;
     const tag = this.#freeTagFor(app);
-    this.#tags.set(app, tag);
-    this.#saved = this.#saved
-      .then(() => this.dao.put({ app, tag }))
-      .catch((err) => this.log.error({ err, app }, 'Could not store which flows belong to an app'));
+    this.#remember(app, tag);
+    this.writes.add(() => this.dao.put({ app, tag }));
     return tag;
+  }
+
+  #remember(app: string, tag: number): void {
+    this.#tags.set(app, tag);
+    this.#apps.set(tag, app);
   }
 
   // Starting from a hash gives the app the same tag again if a crash comes before the write.
   #freeTagFor(app: string): number {
-    const taken = new Set(this.#tags.values());
     const hash = createHash('sha256').update(app).digest().readUInt16BE(0);
     for (let step = 0; step < TAG_COUNT; step++) {
       const tag = FIRST_TAG + ((hash + step) % TAG_COUNT);
-      if (!taken.has(tag)) return tag;
+      if (!this.#apps.has(tag)) return tag;
     }
     const message = `${TAG_COUNT} app ids have already used this controller's switches; reuse one of them.`;
     throw new CaravanError('conflict', 'too-many-flow-owners', message);

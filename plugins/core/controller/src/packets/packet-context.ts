@@ -8,6 +8,7 @@ import {
   type Hint,
   type Message,
   type MessageDraft,
+  NO_BUFFER,
   Port,
 } from '@caravan/sdk';
 import { PacketInView } from '@caravan/sdk/openflow';
@@ -35,7 +36,7 @@ export class PacketContext extends PacketInView implements DirectedPacket {
   declare handledBy: string | undefined;
   /** The id of the director whose callback is running. */
   declare director: string | undefined;
-  declare private readonly source: Switch;
+  declare readonly source: Switch;
   /** The port of a packet-out that was written in place. */
   declare private outPort: number | undefined;
   declare private extras: Extras | undefined;
@@ -109,17 +110,22 @@ export class PacketContext extends PacketInView implements DirectedPacket {
       throw new CaravanError('invalid', 'bad-template', 'Make the template with packets.flowTemplate().');
     }
     const flow = this.hasEthernetHeader ? template : undefined;
-    if (this.extras !== undefined && this.extras.actions.length > 0) {
-      this.sendEncoded([...this.extras.actions, Action.output(port)], flow);
+    const stencil = flow?.stencilFor(this.source);
+    if (
+      (flow !== undefined && stencil === undefined) ||
+      (this.extras !== undefined && this.extras.actions.length > 0)
+    ) {
+      this.sendEncoded([...this.actions, Action.output(port)], flow);
       return;
     }
     const { outbox } = this.source.connection.channel;
-    const stencil = flow?.stencil(this.version);
     const target = outbox.reserve(this.packetOutLength + (stencil === undefined ? 0 : stencil.length));
     let end = outbox.length;
+    const withPacketOut = stencil === undefined || !this.isBuffered;
     if (stencil !== undefined) end = stencil.write(target, end, this, port);
-    if (stencil === undefined || !this.isBuffered) end = this.writePacketOut(target, end, port);
+    if (withPacketOut) end = this.writePacketOut(target, end, port);
     outbox.length = end;
+    outbox.count += withPacketOut && stencil !== undefined ? 2 : 1;
     this.outPort = port;
     this.settle('sent');
   }
@@ -130,12 +136,22 @@ export class PacketContext extends PacketInView implements DirectedPacket {
   }
 
   private sendEncoded(actions: readonly Action[], flow: Template | undefined): void {
-    const drafts: MessageDraft[] = flow ? [flow.flowMod(this, actions)] : [];
-    if (!flow || !this.isBuffered) {
-      const data = this.isBuffered ? undefined : this.data;
-      drafts.push({ type: 'packet_out', buffer_id: this.bufferId, in_port: this.inPort, actions, data });
+    const data = this.isBuffered ? undefined : this.data;
+    const out: MessageDraft = {
+      type: 'packet_out',
+      buffer_id: this.bufferId,
+      in_port: this.inPort,
+      actions,
+      data,
+    };
+    if (flow === undefined) {
+      this.source.connection.send([out], this.xid);
+    } else if (this.isBuffered && this.source.takesFlowsAsWritten) {
+      flow.send(this.source, [flow.flowMod(this, actions, this.bufferId)], this.xid);
+    } else {
+      // An adjusted flow may be several, or none, so it cannot be trusted to release the buffer.
+      flow.send(this.source, [flow.flowMod(this, actions, NO_BUFFER), out], this.xid);
     }
-    this.source.connection.send(drafts, this.xid);
     this.needExtras().actions = actions;
     this.settle('sent');
   }

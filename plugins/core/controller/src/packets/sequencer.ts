@@ -1,90 +1,146 @@
 import {
   CaravanError,
   type Consumer,
-  type DirectedPacket,
   type Disposable,
   frameProtocols,
+  type ListenerMetrics,
   type PacketListenerOptions,
-  protocolMask,
+  type PacketRole,
 } from '@caravan/sdk';
-import { QuietLog } from '../quiet-log.ts';
 import type { Switch } from '../switches/switch.ts';
 import { PacketContext } from './packet-context.ts';
+import { type PacketListener, Stage } from './stage.ts';
+import { Tallies } from './tallies.ts';
+import { WaitingRoom } from './waiting-room.ts';
 
-const ROLES = ['advisor', 'director', 'observer'] as const;
-export type Role = (typeof ROLES)[number];
-
-interface Stage {
-  readonly role: Role;
-  readonly altitude: number;
-  readonly component: string;
-  /** The component's id for a director, else undefined. */
-  readonly director: string | undefined;
-  /** 0 means every packet. */
-  readonly protocols: number;
-  /** Undefined once disposed, which may happen while a packet is on its way. */
-  listener: ((packet: DirectedPacket) => unknown) | undefined;
-  readonly report: (error: unknown) => void;
-}
+/** The first packets after each tick are timed, then one in a prime number, so that no rhythm is favoured. */
+const SAMPLES_PER_TICK = 8;
+const SAMPLE_INTERVAL = 1021;
+/** After this long, packets no longer wait for an upgrade. */
+const MAX_WAIT = 10_000;
 
 /** Hands each packet-in to the listeners, by role and altitude. */
 export class Sequencer {
+  readonly tallies = new Tallies();
   /** In calling order. Replaced, never changed. */
   #stages: readonly Stage[] = [];
   #view: DataView | undefined;
   #bytes: Uint8Array = new Uint8Array(0);
+  #untilSample = 0;
+  #burst = SAMPLES_PER_TICK;
 
   constructor(private readonly now: () => number) {}
 
+  get waiting(): number {
+    return this.#stages.reduce((sum, { room }) => sum + (room?.packets.length ?? 0), 0);
+  }
+
+  metrics(): ListenerMetrics[] {
+    return this.#stages.filter(({ listener }) => listener).map(({ metrics }) => metrics);
+  }
+
   add(
     consumer: Consumer,
-    role: Role,
-    { altitude, protocols = [] }: PacketListenerOptions,
-    listener: (packet: DirectedPacket) => unknown,
+    role: PacketRole,
+    options: PacketListenerOptions,
+    listener: PacketListener,
   ): Disposable {
-    this.#checkAltitude(role, altitude);
-    // Packets come from strangers, so one that trips a listener up must not be able to stop its app.
-    const log = new QuietLog(consumer.log, this.now);
-    const stage: Stage = {
-      role,
-      altitude,
-      component: consumer.id,
-      director: role === 'director' ? consumer.id : undefined,
-      protocols: protocolMask(protocols),
-      listener,
-      report: (err) => log.warn({ err, role, altitude }, 'A packet listener failed'),
-    };
+    const stage = new Stage(consumer, role, options, listener, this.now);
+    const kept = this.#placeKeptFor(stage);
     const registration = consumer.scope.defer(() => {
       stage.listener = undefined;
-      this.#stages = this.#stages.filter((other) => other !== stage);
+      if (consumer.scope.disposed && consumer.app.state === 'UPGRADING')
+        stage.room = new WaitingRoom(this.now());
+      else this.#remove(stage);
     });
-    this.#stages = [...this.#stages, stage].sort(
-      (a, b) => ROLES.indexOf(a.role) - ROLES.indexOf(b.role) || b.altitude - a.altitude,
-    );
+    this.#stages = [...this.#stages, stage].sort(Stage.compare);
+    // Not at once: the listener may use what the rest of its activation sets up.
+    if (kept) queueMicrotask(() => this.#release(kept));
     return registration;
+  }
+
+  /** Lets go of the packets that wait at places which the app's new version did not take. */
+  upgradeEnded(app: string): void {
+    for (const stage of this.#stages) if (stage.consumer.app.id === app) this.#release(stage);
+  }
+
+  tick(): void {
+    this.#burst = SAMPLES_PER_TICK;
+    this.#untilSample = 0;
+    for (const stage of this.#stages) {
+      if (stage.room && this.now() - stage.room.openedAt >= MAX_WAIT) this.#release(stage);
+    }
   }
 
   dispatch(source: Switch, view: DataView, start: number, end: number): void {
     const packet = new PacketContext(source, view, start, end);
+    this.tallies.received.add(end - packet.dataStart);
+    this.#run(packet, 0);
+  }
+
+  #run(packet: PacketContext, first: number): void {
     const stages = this.#stages;
+    const timed = --this.#untilSample < 0;
+    if (timed) this.#untilSample = --this.#burst > 0 ? 0 : SAMPLE_INTERVAL - 1;
     let present = -1;
-    for (let index = 0; index < stages.length; index++) {
+    for (let index = first; index < stages.length; index++) {
       const stage = stages[index] as Stage;
       const { listener, protocols } = stage;
-      if (listener === undefined) continue;
       if (protocols !== 0) {
-        if (present < 0) present = frameProtocols(this.#bytesOf(view), packet.dataStart, end);
+        if (present < 0) present = frameProtocols(this.#bytesOf(packet.view), packet.dataStart, packet.end);
         if ((present & protocols) === 0) continue;
       }
+      if (listener === undefined) {
+        if (stage.room === undefined || (stage.role === 'director' && !packet.requiresProcessing)) continue;
+        packet.director = undefined;
+        if (stage.room.admit(packet)) return;
+        break;
+      }
       packet.director = stage.director;
+      const began = timed ? performance.now() : 0;
       try {
         const result = listener(packet);
-        if (result !== undefined && result instanceof Promise) result.catch(stage.report);
+        if (result !== undefined && result instanceof Promise) stage.watch(result, packet);
       } catch (error) {
-        stage.report(error);
+        stage.fail(error, packet);
       }
+      if (timed) stage.addSample(performance.now() - began);
     }
     packet.director = undefined;
+    this.#count(packet);
+  }
+
+  #count({ outcome, dataStart, end }: PacketContext): void {
+    const { tallies } = this;
+    if (outcome === 'sent') tallies.sent.add(end - dataStart);
+    else (outcome === 'blocked' ? tallies.blocked : tallies.lost).add(end - dataStart);
+  }
+
+  #release(stage: Stage): void {
+    const { room } = stage;
+    if (!room) return;
+    stage.room = undefined;
+    this.#remove(stage);
+    for (const packet of room.packets) {
+      const { connection, isMaster } = packet.source;
+      if (connection.isOpen && isMaster) this.#run(packet, this.#indexFrom(stage));
+      else this.#count(packet);
+    }
+    if (room.turnedAway > 0) {
+      stage.consumer.log.warn(
+        { dropped: room.turnedAway },
+        'More packets came during the upgrade than could wait',
+      );
+    }
+  }
+
+  #indexFrom(place: Stage): number {
+    const index = this.#stages.findIndex((stage) => Stage.compare(stage, place) >= 0);
+    return index < 0 ? this.#stages.length : index;
+  }
+
+  #remove(stage: Stage): void {
+    this.#stages = this.#stages.filter((other) => other !== stage);
   }
 
   /** One array serves all the packets of a read. */
@@ -96,7 +152,9 @@ export class Sequencer {
     return this.#bytes;
   }
 
-  #checkAltitude(role: Role, altitude: number): void {
+  /** Checks the altitude, and gives the stage that has kept it for this app, if one has. */
+  #placeKeptFor(stage: Stage): Stage | undefined {
+    const { role, altitude, consumer } = stage;
     if (!Number.isSafeInteger(altitude) || altitude < 0) {
       throw new CaravanError(
         'invalid',
@@ -104,10 +162,9 @@ export class Sequencer {
         `An altitude is an integer from 0 up, not ${altitude}.`,
       );
     }
-    const holder = this.#stages.find((stage) => stage.role === role && stage.altitude === altitude);
-    if (holder) {
-      const message = `The ${role} altitude ${altitude} is taken by ${holder.component}; choose another.`;
-      throw new CaravanError('conflict', 'altitude-taken', message);
-    }
+    const holder = this.#stages.findLast((other) => Stage.compare(other, stage) === 0);
+    if (!holder || (holder.room && holder.consumer.app.id === consumer.app.id)) return holder;
+    const message = `The ${role} altitude ${altitude} is taken by ${holder.consumer.id}; choose another.`;
+    throw new CaravanError('conflict', 'altitude-taken', message);
   }
 }

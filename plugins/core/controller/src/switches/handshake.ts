@@ -1,12 +1,9 @@
 import {
-  Action,
   CaravanError,
   type Message,
-  type MessageDraft,
-  Port,
   type PortDescription,
   type SwitchDescription,
-  WHOLE_PACKET,
+  type TableFeatures,
 } from '@caravan/sdk';
 import type { Connection } from '../wire/connection.ts';
 
@@ -14,6 +11,7 @@ export interface Identity {
   readonly features: Message<'features_reply'>;
   readonly description: SwitchDescription;
   readonly ports: readonly PortDescription[];
+  readonly tables: readonly TableFeatures[];
 }
 
 const NO_DESCRIPTION: SwitchDescription = Object.freeze({
@@ -24,35 +22,37 @@ const NO_DESCRIPTION: SwitchDescription = Object.freeze({
   dp_desc: '',
 });
 
-const TABLE_MISS: MessageDraft = {
-  type: 'flow_mod',
-  priority: 0,
-  cookie: 0xffff_0000_0000_0000n,
-  flags: ['send_flow_rem'],
-  actions: [Action.output(Port.CONTROLLER, WHOLE_PACKET)],
-};
+/** Only software switches have more. Theirs are all alike, and describing them takes a megabyte. */
+const MAX_DESCRIBED_TABLES = 64;
 
 /** Asks a switch who it is. Changes nothing on it. */
 export async function identify(connection: Connection): Promise<Identity> {
   const features = await connection.request({ type: 'features_request' });
   if (features.auxiliary_id) throw new Error('auxiliary connections are not supported');
-  const [description, ports] = await Promise.all([
+  const [description, ports, tables] = await Promise.all([
     unlessRefused(connection, 'describe itself', connection.read('desc')),
     connection.version === '1.0'
       ? features.ports
       : unlessRefused(connection, 'list its ports', connection.read('port_desc')),
+    tablesOf(connection, features.n_tables),
   ]);
-  return { features, description: description ?? NO_DESCRIPTION, ports: ports ?? [] };
+  return { features, description: description ?? NO_DESCRIPTION, ports: ports ?? [], tables };
 }
 
-/** Makes a switch send us what it has no flow for. The flows that it holds stay. */
-export async function prepare(connection: Connection): Promise<void> {
-  const setUp = connection.confirm([{ type: 'set_config', miss_send_len: WHOLE_PACKET }, TABLE_MISS]);
-  await unlessRefused(connection, 'take its configuration and table-miss flow', setUp);
+/** Switches often get this reply wrong, and work well without it. */
+async function tablesOf(connection: Connection, count: number): Promise<readonly TableFeatures[]> {
+  if (connection.version === '1.0' || count > MAX_DESCRIBED_TABLES) return [];
+  try {
+    const tables = await connection.read('table_features');
+    return tables.slice(0, MAX_DESCRIBED_TABLES).sort((a, b) => a.table_id - b.table_id);
+  } catch (err) {
+    connection.log.debug({ err }, 'The switch reports no table features');
+    return [];
+  }
 }
 
 /** A switch that refuses one step is still of use, and would refuse again after reconnecting. */
-async function unlessRefused<T>(
+export async function unlessRefused<T>(
   connection: Connection,
   step: string,
   reply: Promise<T>,

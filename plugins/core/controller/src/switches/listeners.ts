@@ -1,5 +1,5 @@
 import type { Consumer, Disposable, ListenerOptions } from '@caravan/sdk';
-import { isSwitchError } from '../errors.ts';
+import { isBeyondApp } from '../errors.ts';
 
 const MAX_WAITING = 1024;
 
@@ -62,7 +62,7 @@ class Subscription<Args extends unknown[]> {
 
   // Otherwise a switch could stop an app just by hanging up at the right moment.
   readonly #report = (error: unknown): void => {
-    if (isSwitchError(error)) this.consumer.log.warn({ err: error }, 'A listener failed because of a switch');
+    if (isBeyondApp(error)) this.consumer.log.warn({ err: error }, 'A listener failed because of a switch');
     else this.consumer.fault(error);
   };
 }
@@ -70,6 +70,10 @@ class Subscription<Args extends unknown[]> {
 /** The listeners for one kind of event. Each belongs to its consumer's scope. */
 export class Listeners<Args extends unknown[]> {
   #subscriptions: readonly Subscription<Args>[] = [];
+
+  get isEmpty(): boolean {
+    return this.#subscriptions.length === 0;
+  }
 
   add(
     consumer: Consumer,

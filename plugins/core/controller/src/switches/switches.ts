@@ -1,12 +1,13 @@
 import type { Socket } from 'node:net';
-import { type Dpid, messageOf, parseDpid } from '@caravan/sdk';
+import { type Dpid, type Host, messageOf, parseDpid } from '@caravan/sdk';
 import { switchErrors } from '../errors.ts';
 import { QuietLog } from '../quiet-log.ts';
 import type { Environment } from '../settings.ts';
 import { Connection, type ConnectionOwner, type EventSink } from '../wire/connection.ts';
 import { endpointText } from '../wire/listen.ts';
+import type { Traffic } from '../wire/traffic.ts';
 import { EarlyEvents } from './early-events.ts';
-import { identify, prepare } from './handshake.ts';
+import { identify } from './handshake.ts';
 import { Switch, type SwitchObserver } from './switch.ts';
 
 /** How long the holder of a dpid has to show that it is alive, when another connection claims it. */
@@ -14,21 +15,30 @@ const PROBE_TIMEOUT = 2000;
 
 /** Every connection, from its first byte to its end, and the switches that they turn out to be. */
 export class Switches implements ConnectionOwner {
-  /** With the dpid that each holds, once it does. */
-  readonly #connections = new Map<Connection, Dpid | undefined>();
-  readonly #holders = new Map<Dpid, Connection>();
+  readonly #connections = new Set<Connection>();
+  /** The switches that are being prepared, and those that are ready. */
+  readonly #holders = new Map<Dpid, Switch>();
+  readonly #awaitingStart = new Map<Connection, () => void>();
   readonly #ready = new Map<Dpid, Switch>();
   readonly #refusals: QuietLog;
 
   constructor(
     private readonly environment: Environment,
+    private readonly host: Host,
+    private readonly traffic: Traffic,
     private readonly observer: SwitchObserver,
+    private readonly onTwin: (dpid: Dpid, problem: string) => void,
   ) {
     this.#refusals = new QuietLog(environment.log, () => environment.now());
   }
 
   list(): Switch[] {
     return [...this.#ready.values()].sort((a, b) => (a.datapath.dpid < b.datapath.dpid ? -1 : 1));
+  }
+
+  /** Those that this controller writes to, including the ones that apps have yet to hear of. */
+  mastered(): Switch[] {
+    return [...this.#holders.values()].filter(({ isMaster }) => isMaster);
   }
 
   find(dpid: Dpid): Switch | undefined {
@@ -42,16 +52,19 @@ export class Switches implements ConnectionOwner {
   }
 
   accept(socket: Socket): void {
-    this.#connections.set(new Connection(socket, this, this.environment), undefined);
+    this.#connections.add(new Connection(socket, this, this.environment, this.traffic));
   }
 
   tick(): void {
     const now = this.environment.now();
-    for (const connection of this.#connections.keys()) connection.tick(now);
+    for (const connection of this.#connections) connection.tick(now);
+    if (!this.host.started) return;
+    for (const proceed of this.#awaitingStart.values()) proceed();
+    this.#awaitingStart.clear();
   }
 
   closeAll(): void {
-    for (const connection of this.#connections.keys()) connection.close('the controller is stopping');
+    for (const connection of this.#connections) connection.close('the controller is stopping');
   }
 
   greeted(connection: Connection): EventSink {
@@ -61,32 +74,41 @@ export class Switches implements ConnectionOwner {
   }
 
   closed(connection: Connection, reason: string): void {
-    const dpid = this.#connections.get(connection);
+    const { dpid } = connection;
+    const holder = dpid === undefined ? undefined : this.#holders.get(dpid);
     const datapath = dpid === undefined ? undefined : this.#ready.get(dpid)?.datapath;
     this.#connections.delete(connection);
-    if (dpid !== undefined) this.#holders.delete(dpid);
+    this.#awaitingStart.delete(connection);
+    if (holder) {
+      this.#holders.delete(holder.datapath.dpid);
+      this.#ready.delete(holder.datapath.dpid);
+      this.observer.release(holder);
+    }
     if (!datapath) {
       this.#refusals.warn({ peer: endpointText(connection.remote) }, `A handshake failed: ${reason}`);
       return;
     }
-    this.#ready.delete(datapath.dpid);
     connection.log.info({ dpid }, `Switch disconnected: ${reason}`);
     this.observer.datapath({ type: 'disconnected', datapath, reason });
   }
 
   async #admit(connection: Connection, early: EarlyEvents): Promise<void> {
+    // Until every app has started, it is not known who is master or which flows belong on the switch.
+    if (!this.host.started)
+      await new Promise<void>((proceed) => this.#awaitingStart.set(connection, proceed));
     const identity = await identify(connection);
     const dpid = identity.features.datapath_id;
     for (let holder = this.#holders.get(dpid); holder; holder = this.#holders.get(dpid)) {
-      await this.#evictIfDead(holder, dpid);
+      await this.#evictIfDead(holder.connection, connection, dpid);
     }
     if (!connection.isOpen) return;
-    this.#holders.set(dpid, connection);
-    this.#connections.set(connection, dpid);
-    await prepare(connection);
+    const ready = new Switch(connection, identity, this.observer);
+    this.#holders.set(dpid, ready);
+    connection.dpid = dpid;
+    await this.observer.prepare(ready);
     if (!connection.isOpen) return;
 
-    const ready = new Switch(connection, identity, this.environment.now(), this.observer);
+    ready.readyAt = this.environment.now();
     this.#ready.set(dpid, ready);
     connection.sink = ready;
     connection.log.info({ dpid, version: connection.version }, 'Switch connected');
@@ -95,13 +117,18 @@ export class Switches implements ConnectionOwner {
   }
 
   /** A switch that reconnects takes over from its dead socket, but a twin never displaces a live one. */
-  async #evictIfDead(holder: Connection, dpid: Dpid): Promise<void> {
+  async #evictIfDead(holder: Connection, claimant: Connection, dpid: Dpid): Promise<void> {
     const { lastReadAt } = holder.channel;
     const alive = await holder.request({ type: 'echo_request' }, PROBE_TIMEOUT).then(
       () => true,
       () => holder.isOpen && holder.channel.lastReadAt > lastReadAt,
     );
     if (alive) {
+      const both = `${endpointText(holder.remote)} and ${endpointText(claimant.remote)}`;
+      this.onTwin(
+        dpid,
+        `The switches at ${both} have the same dpid, ${dpid}. The second is refused; change its dpid.`,
+      );
       throw new Error(`the switch at ${endpointText(holder.remote)} has the same dpid, ${dpid}; change one`);
     }
     holder.close('the switch has connected again');

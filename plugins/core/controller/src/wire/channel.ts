@@ -3,6 +3,7 @@ import { messageOf } from '@caravan/sdk';
 import { HEADER_LENGTH } from '@caravan/sdk/openflow';
 import { Inbox } from './inbox.ts';
 import { Outbox } from './outbox.ts';
+import type { Peer, Traffic } from './traffic.ts';
 
 /** With this much unsent, a switch is not read until it has caught up. */
 const PAUSE_BACKLOG = 256 * 1024;
@@ -12,7 +13,7 @@ const TURN_FULL_READS = 2;
 const FULL_READ = 64 * 1024;
 const MESSAGES_PER_CLOCK_CHECK = 32;
 
-export interface Receiver {
+export interface Receiver extends Peer {
   /** Takes one whole message. Its bytes never change. Throwing closes the channel. */
   receive(view: DataView, start: number, end: number): void;
   closed(reason: string): void;
@@ -30,9 +31,10 @@ export class Channel {
   constructor(
     private readonly socket: Socket,
     private readonly receiver: Receiver,
+    private readonly traffic: Traffic,
     private readonly now: () => number,
   ) {
-    this.outbox = new Outbox(socket);
+    this.outbox = new Outbox(socket, traffic, receiver);
     this.lastReadAt = now();
     socket.on('data', (chunk: Buffer) => {
       this.lastReadAt = now();
@@ -94,6 +96,8 @@ export class Channel {
         inTime = time < deadline;
       }
     }
+    this.traffic.messagesIn += count;
+    this.traffic.tap?.(this.receiver, 'in', bytes.subarray(0, start));
     if (start < size) this.#inbox.keep(bytes.subarray(start));
     return inTime;
   }

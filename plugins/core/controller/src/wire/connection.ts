@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type {
+  Dpid,
   Endpoint,
   Logger,
   Message,
@@ -18,6 +19,7 @@ import type { Environment } from '../settings.ts';
 import { Channel, type Receiver } from './channel.ts';
 import { HELLO, INCOMPATIBLE, NEWEST_VERSION, negotiate } from './negotiation.ts';
 import { Requests } from './requests.ts';
+import type { Traffic } from './traffic.ts';
 
 // The same in every version.
 const HELLO_TYPE = 0;
@@ -46,6 +48,10 @@ export class Connection implements Receiver {
   version: OfVersion = NEWEST_VERSION;
   /** Undefined until the hellos are exchanged. */
   sink: EventSink | undefined;
+  /** Set once no other connection holds it. */
+  dpid: Dpid | undefined;
+  /** Called when the switch refuses a message because another controller is its master. */
+  onDeposed: (() => void) | undefined;
   #wireVersion = 0;
   #unansweredEchoes = 0;
   #lastEchoAt = 0;
@@ -57,11 +63,12 @@ export class Connection implements Receiver {
     socket: Socket,
     private readonly owner: ConnectionOwner,
     private readonly environment: Environment,
+    traffic: Traffic,
   ) {
     const now = (): number => environment.now();
     this.remote = Object.freeze({ address: socket.remoteAddress ?? '', port: socket.remotePort ?? 0 });
     this.log = environment.log.child({ peer: `${this.remote.address}:${this.remote.port}` });
-    this.channel = new Channel(socket, this, now);
+    this.channel = new Channel(socket, this, traffic, now);
     this.#openedAt = now();
     this.#requests = new Requests(now);
     this.#problems = new QuietLog(this.log, now);
@@ -92,9 +99,15 @@ export class Connection implements Receiver {
   }
 
   /** The messages share the barrier's xid, so an error about any of them rejects it. */
-  async confirm(drafts: readonly MessageDraft[]): Promise<void> {
+  async confirm(drafts: readonly MessageDraft[], onSent?: () => void): Promise<void> {
     const timeout = this.environment.config['request.timeout'];
-    await this.#requests.open(BARRIER, timeout, (xid) => this.send([...drafts, BARRIER], xid));
+    let sent = false;
+    const reply = this.#requests.open(BARRIER, timeout, (xid) => {
+      this.send([...drafts, BARRIER], xid);
+      sent = true;
+    });
+    if (sent) onSent?.();
+    await reply;
   }
 
   async read<Kind extends MultipartKind>(
@@ -155,6 +168,7 @@ export class Connection implements Receiver {
   }
 
   #dispatch(message: Message, length: number, sink: EventSink): void {
+    if (message.type === 'error' && message.code === 'is_slave') this.onDeposed?.();
     if (message.type === 'echo_request') {
       this.channel.outbox.add([{ type: 'echo_reply', data: message.data }], this.version, message.xid);
     } else if (!this.#requests.answer(message, length)) {

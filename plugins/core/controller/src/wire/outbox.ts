@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { MessageDraft, OfVersion } from '@caravan/sdk';
 import { encodeInto, type WireTarget } from '@caravan/sdk/openflow';
+import type { Peer, Traffic } from './traffic.ts';
 
 interface Slab extends WireTarget {
   readonly bytes: Buffer;
@@ -22,10 +23,16 @@ let spare = NO_SLAB;
 export class Outbox {
   /** Where the next message goes. Whoever writes into what `reserve` gives moves it on. */
   length = 0;
+  /** How many messages `length` covers. */
+  count = 0;
   #slab = NO_SLAB;
   #flushPromised = false;
 
-  constructor(private readonly socket: Socket) {}
+  constructor(
+    private readonly socket: Socket,
+    private readonly traffic: Traffic,
+    private readonly peer: Peer,
+  ) {}
 
   /** Bytes that the operating system has not taken yet. */
   get backlog(): number {
@@ -52,16 +59,20 @@ export class Outbox {
       this.length = before;
       throw error;
     }
+    this.count += drafts.length;
   }
 
   readonly flush = (): void => {
-    const { socket, length } = this;
+    const { socket, length, count, traffic } = this;
     const slab = this.#slab;
     this.#flushPromised = false;
     this.#slab = NO_SLAB;
     this.length = 0;
+    this.count = 0;
     if (length > 0 && socket.writable) {
       const bytes = slab.bytes.subarray(0, length);
+      traffic.messagesOut += count;
+      traffic.tap?.(this.peer, 'out', bytes);
       // Behind a backlog, each small write would pin a whole slab.
       const queued = socket.writableLength > 0;
       socket.write(queued ? Buffer.from(bytes) : bytes);

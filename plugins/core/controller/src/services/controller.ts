@@ -5,45 +5,24 @@ import {
   type Datapath,
   type DatapathEvent,
   type Dpid,
-  type Endpoint,
   type Message,
   type MessageDraft,
-  type Packets,
   Port,
 } from '@caravan/sdk';
-import { owned } from './flows/cookies.ts';
-import type { OwnerTags } from './flows/owner-tags.ts';
-import type { Sequencer } from './packets/sequencer.ts';
-import { Template } from './packets/template.ts';
-import type { SwitchEvents } from './switches/events.ts';
-import type { Switches } from './switches/switches.ts';
-import type { Connection } from './wire/connection.ts';
+import { owned } from '../flows/cookies.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Core } from './core.ts';
 
-export interface Core {
-  readonly endpoints: readonly Endpoint[];
-  readonly switches: Switches;
-  readonly events: SwitchEvents;
-  readonly sequencer: Sequencer;
-  readonly tags: OwnerTags;
-}
-
-export function packetsFor(consumer: Consumer, { sequencer, tags }: Core): Packets {
-  return {
-    advise: (options, listener) => sequencer.add(consumer, 'advisor', options, listener),
-    direct: (options, listener) => sequencer.add(consumer, 'director', options, listener),
-    observe: (options, listener) => sequencer.add(consumer, 'observer', options, listener),
-    flowTemplate: (pattern) => new Template(pattern, tags.claim(consumer.app.id)),
-  };
-}
-
-export function controllerFor(consumer: Consumer, { endpoints, switches, events, tags }: Core): Controller {
+export function controllerFor(consumer: Consumer, core: Core): Controller {
+  const { endpoints, switches, roles, events, tags, writer, sequencer } = core;
+  const app = consumer.app.id;
   // Set last as the scope unwinds, so the component's own clean-up can still write.
   let released = false;
   consumer.scope.defer(() => {
     released = true;
   });
 
-  const connectionTo = (dpid: Dpid): Connection => {
+  const switchAt = (dpid: Dpid): Switch => {
     if (released) {
       throw new CaravanError(
         'conflict',
@@ -51,12 +30,16 @@ export function controllerFor(consumer: Consumer, { endpoints, switches, events,
         `${consumer.id} has stopped and cannot use switches.`,
       );
     }
-    return switches.get(dpid).connection;
+    return switches.get(dpid);
   };
   const mine = (draft: MessageDraft): MessageDraft =>
-    draft.type === 'flow_mod' ? owned(tags.claim(consumer.app.id), draft) : draft;
-  const send: Controller['send'] = (dpid, draft) => connectionTo(dpid).send([mine(draft)]);
-  const confirm: Controller['confirm'] = async (dpid, drafts) => connectionTo(dpid).confirm(drafts.map(mine));
+    draft.type === 'flow_mod' ? owned(tags.claim(app), draft) : draft;
+  const send: Controller['send'] = (dpid, draft) => {
+    writer.send(switchAt(dpid), [mine(draft)], app);
+    if (draft.type === 'packet_out') sequencer.tallies.sent.add(draft.data?.length ?? 0);
+  };
+  const confirm: Controller['confirm'] = async (dpid, drafts) =>
+    writer.confirm(switchAt(dpid), drafts.map(mine), app);
   const datapaths = (): Datapath[] => switches.list().map(({ datapath }) => datapath);
 
   return {
@@ -68,6 +51,7 @@ export function controllerFor(consumer: Consumer, { endpoints, switches, events,
       const present = datapaths().map((datapath): [DatapathEvent] => [{ type: 'connected', datapath }]);
       return events.datapaths.add(consumer, listener, options, present);
     },
+    onRole: (listener, options) => events.roles.add(consumer, listener, options),
     onMessage: (type, listener, options) =>
       events.messages(type).add(consumer, listener as (message: Message, from: Datapath) => unknown, options),
     addFlow: (dpid, flow) => confirm(dpid, [{ ...flow, type: 'flow_mod', command: 'add' }]),
@@ -75,7 +59,7 @@ export function controllerFor(consumer: Consumer, { endpoints, switches, events,
       confirm(dpid, [{ type: 'flow_mod', command: 'delete_strict', table_id, priority, match }]),
     sendPacket: (dpid, data, actions) =>
       send(dpid, { type: 'packet_out', in_port: Port.CONTROLLER, actions, data }),
-    read: async (dpid, kind, filter) => connectionTo(dpid).read(kind, filter),
+    read: async (dpid, kind, filter) => switchAt(dpid).connection.read(kind, filter),
     send,
     confirm,
     async request(dpid, draft) {
@@ -86,7 +70,10 @@ export function controllerFor(consumer: Consumer, { endpoints, switches, events,
           `A ${draft.type} has no reply; use send() or confirm().`,
         );
       }
-      return connectionTo(dpid).request(draft);
+      if (draft.type === 'role_request' && draft.role !== 'nochange' && roles.inTeam) {
+        throw new CaravanError('conflict', 'role-assigned', 'In a team, Mastership alone changes roles.');
+      }
+      return switchAt(dpid).connection.request(draft);
     },
   };
 }

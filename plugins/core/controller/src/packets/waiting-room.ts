@@ -1,0 +1,26 @@
+import type { PacketContext } from './packet-context.ts';
+
+const MAX_PACKETS = 131_072;
+const MAX_BYTES = 64 * 1024 * 1024;
+
+/** Holds packets for the next version of an app. */
+export class WaitingRoom {
+  readonly packets: PacketContext[] = [];
+  turnedAway = 0;
+  #bytes = 0;
+
+  constructor(readonly openedAt: number) {}
+
+  /** False if it is full. */
+  admit(packet: PacketContext): boolean {
+    // A packet keeps all of the read that it came in.
+    const cost = packet.view === this.packets.at(-1)?.view ? 0 : packet.view.byteLength;
+    if (this.packets.length >= MAX_PACKETS || this.#bytes + cost > MAX_BYTES) {
+      this.turnedAway++;
+      return false;
+    }
+    this.#bytes += cost;
+    this.packets.push(packet);
+    return true;
+  }
+}
