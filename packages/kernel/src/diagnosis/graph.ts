@@ -1,10 +1,9 @@
 import type { ComponentNode } from '../contracts/wiring.ts';
-import { type Component, Service } from '../wiring/records.ts';
+import type { Component, Service } from '../wiring/records.ts';
 
 /** Its services; or, while it has none, those that it would have. */
-export function offersOf(component: Component): Service[] {
-  if (component.services.length > 0) return component.services;
-  return component.descriptor.provides.map((provision) => new Service(component, provision));
+export function offersOf({ services, declared }: Component): readonly Service[] {
+  return services.length > 0 ? services : declared;
 }
 
 export function describeComponent(component: Component): ComponentNode {

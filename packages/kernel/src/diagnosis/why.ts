@@ -150,14 +150,14 @@ export class Explanation {
     const { id } = reference.spec.token;
     const offers = (this.#offers.get(id) ?? []).map((service) => ({
       service,
-      problem: mismatch(reference, service.component, service.provision.token, service.properties),
+      problem: mismatch(reference, service),
     }));
     const fitting = offers.filter(({ problem }) => !problem);
     if (fitting.length > 0) return fitting.map(({ service }) => service.component);
     for (const { service, problem } of offers)
       if (problem) into.push(mismatched(reference, service, problem));
     if (offers.length === 0) {
-      const last = this.catalog.exactly(this.engine.registry.lastProvider.get(id) ?? '');
+      const last = this.catalog.exactly(this.engine.registry.lastProvider(id) ?? '');
       const gone = last && !last.runtime ? [this.ofApp(last)] : [];
       const message = `No running app provides the service ${id}. Install or enable one that does.`;
       into.push(cause('missing-service', reference.component.id, message, gone));

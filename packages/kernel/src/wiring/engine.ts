@@ -123,7 +123,7 @@ export class Engine {
       await this.#lifecycle.stop(component, 'failed');
       return this.#lifecycle.fail(component, error);
     }
-    for (const service of [...component.services]) await this.#lifecycle.update(service);
+    for (const service of component.services) await this.#lifecycle.update(service);
   }
 
   #retryLater(component: Component): void {
@@ -153,7 +153,7 @@ export class Engine {
   #provide(component: Component, provision: Provision, source: unknown): Registration {
     const service = new Service(component, provision, source);
     const current = (): boolean => component.services.includes(service);
-    component.services.push(service);
+    component.services = [...component.services, service];
     // One that is added during the activation is published with the declared ones.
     this.#request(() => {
       if (component.state === 'active' && current() && !service.available) this.registry.publish(service);

@@ -5,7 +5,7 @@ import { Activation } from './activation.ts';
 import type { Agenda } from './agenda.ts';
 import { Binder } from './binder.ts';
 import type { Provide } from './context.ts';
-import { type Component, type Link, type Reference, Service } from './records.ts';
+import type { Component, Link, Reference, Service } from './records.ts';
 import { accepts, type Registry } from './registry.ts';
 
 /** Starts of one component, within one change, beyond which it is taken to be going round in circles. */
@@ -60,7 +60,7 @@ export class Lifecycle {
       if (service.links.size > 0) await this.release(service);
     await this.#tearDown(component, reason);
     this.#binder.dropReservations(component);
-    component.services = [];
+    component.clearServices();
     component.state = 'waiting';
     this.agenda.addStopped(component);
   }
@@ -95,7 +95,7 @@ export class Lifecycle {
       for (const { reference } of service.links) this.agenda.add(reference.component);
     }
     this.#binder.dropReservations(component);
-    component.services = [];
+    component.clearServices();
     component.state = 'failed';
     component.error = error;
     if (component.onTrial) return;
@@ -133,18 +133,18 @@ export class Lifecycle {
   /** Publishes a delayed component's services without running it. */
   #offer(component: Component): void {
     this.#binder.reserve(component);
-    component.services = declaredServices(component);
+    component.services = component.declared;
     component.state = 'ready';
     for (const service of component.services) this.registry.publish(service);
   }
 
   async #activate(component: Component): Promise<boolean> {
     const before = component.state;
-    const declared = before === 'ready' ? component.services : declaredServices(component);
+    const { declared } = component;
     const activation = new Activation(component);
     component.state = 'activating';
     component.activation = activation;
-    component.services = [...declared];
+    component.services = declared;
     // As in `stop`: delayed components wake each other to any depth.
     if (before === 'ready') await undefined;
     try {
@@ -153,7 +153,7 @@ export class Lifecycle {
         // A delayed provider could not start after all.
         await this.#tearDown(component, 'reference-changed');
         component.state = before;
-        if (before === 'waiting') component.services = [];
+        if (before === 'waiting') component.clearServices();
         return false;
       }
       const sources = await activation.start(this.provide);
@@ -179,10 +179,6 @@ export class Lifecycle {
 /** Something that the component uses is out of order for now, such as a database. That is not its fault. */
 export function isPassing(error: unknown): boolean {
   return error instanceof CaravanError && error.kind === 'unavailable';
-}
-
-function declaredServices(component: Component): Service[] {
-  return component.descriptor.provides.map((provision) => new Service(component, provision));
 }
 
 function mayChange({ dynamic, spec }: Reference): boolean {

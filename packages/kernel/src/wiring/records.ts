@@ -10,6 +10,8 @@ import { compileFilter, type Filter } from './filter.ts';
 import type { Lifetime } from './lifetime.ts';
 import type { Owner } from './owner.ts';
 
+const NO_SERVICES: readonly Service[] = [];
+
 let created = 0;
 
 export class Component {
@@ -19,9 +21,12 @@ export class Component {
   readonly references: readonly Reference[];
   readonly container: AwilixContainer<ComponentCradle>;
   state: ComponentState = 'waiting';
-  services: Service[] = [];
+  /** What its descriptor provides. The same records serve every activation. */
+  readonly declared: readonly Service[];
+  /** While it is ready or running: the declared services, then those that it added. */
+  services: readonly Service[] = NO_SERVICES;
   activation: Activation | undefined;
-  config: ConfigValues = {};
+  #config: ConfigValues = {};
   /** Why it is `failed`. */
   error: unknown;
   /** Its app is stopping: it may be stopped, but not started. */
@@ -41,9 +46,27 @@ export class Component {
     this.id = `${owner.handle.id}.${descriptor.name}`;
     this.container = owner.container.createScope<ComponentCradle>();
     this.container.register('component', asValue(this));
+    this.declared = descriptor.provides.map((provision) => new Service(this, provision));
     this.references = Object.entries(descriptor.references).map(
       ([name, spec]) => new Reference(this, name, spec),
     );
+  }
+
+  get config(): ConfigValues {
+    return this.#config;
+  }
+
+  set config(values: ConfigValues) {
+    this.#config = values;
+    if (this.services.length > 0) return;
+    // A published service changes through the life cycle instead, so that its consumers are told.
+    for (const service of this.declared) service.properties = this.propertiesFor(service.provision);
+  }
+
+  /** Lets go of the instance's services, once nobody holds them. */
+  clearServices(): void {
+    for (const service of this.declared) service.source = undefined;
+    this.services = NO_SERVICES;
   }
 
   /** What filters see: its configuration without secrets, what it declared, and who it is. */
@@ -60,6 +83,14 @@ export class Component {
   }
 }
 
+/** All that offers or wants one token. References and services point at theirs, which saves a look-up at each use. */
+export interface Slot {
+  /** The available ones, best first. */
+  readonly services: Service[];
+  readonly wanted: Set<Reference>;
+  lastProvider: string | undefined;
+}
+
 export class Reference {
   readonly mandatory: boolean;
   readonly multiple: boolean;
@@ -67,7 +98,8 @@ export class Reference {
   readonly range: string;
   readonly filter: Filter | undefined;
   /** In the order in which they were made. */
-  links: Link[] = [];
+  readonly links: Link[] = [];
+  slot: Slot | undefined;
 
   constructor(
     readonly component: Component,
@@ -91,6 +123,7 @@ export interface SharedInstance {
 export class Service {
   readonly age = created++;
   readonly links = new Set<Link>();
+  slot: Slot | undefined;
   available = false;
   properties: ServiceProperties;
   /** The instances of a `perApp` service. */
@@ -133,9 +166,13 @@ export function link(reference: Reference, service: Service, hard: boolean): Lin
 }
 
 export function unlink(made: Link): void {
-  if (!made.service.links.delete(made)) return;
-  const { links } = made.reference;
-  links.splice(links.lastIndexOf(made), 1);
+  if (made.service.links.delete(made)) remove(made.reference.links, made);
+}
+
+/** Quick for the newest item, which is nearly always the one that goes. */
+export function remove<T>(list: T[], item: T): void {
+  if (list[list.length - 1] === item) list.pop();
+  else list.splice(list.lastIndexOf(item), 1);
 }
 
 /** Sorts the preferred service first. */

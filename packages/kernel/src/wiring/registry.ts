@@ -1,94 +1,87 @@
 import satisfies from 'semver/functions/satisfies.js';
-import type { ServiceProperties } from '../model/service.ts';
 import type { Token } from '../model/token.ts';
-import { byPreference, type Component, type Reference, type Service } from './records.ts';
+import { byPreference, type Component, type Reference, remove, type Service, type Slot } from './records.ts';
 
 export type Mismatch = 'private-service' | 'version-range' | 'filter';
 
 /** Why a reference would not take what a component offers; undefined if it would. */
-export function mismatch(
-  reference: Reference,
-  provider: Component,
-  token: Token,
-  properties: ServiceProperties,
-): Mismatch | undefined {
+export function mismatch(reference: Reference, service: Service): Mismatch | undefined {
+  const {
+    component: provider,
+    provision: { token },
+  } = service;
   const { spec, range, filter, component } = reference;
   if (provider.owner.scoped && provider.owner !== component.owner) return 'private-service';
   const sameContract = spec.version === undefined && spec.token.version === token.version;
   if (!sameContract && !satisfies(token.version, range)) return 'version-range';
-  return filter && !filter(properties) ? 'filter' : undefined;
+  return filter && !filter(service.properties) ? 'filter' : undefined;
 }
 
 /** Whether the reference may hold the service now. */
 export function accepts(reference: Reference, service: Service): boolean {
-  const { available, component, provision, properties } = service;
-  return (
-    available &&
-    component !== reference.component &&
-    !mismatch(reference, component, provision.token, properties)
-  );
+  return service.available && service.component !== reference.component && !mismatch(reference, service);
 }
-
-const NONE: readonly never[] = [];
 
 /** Which services are available and which references want them, by token id. */
 export class Registry {
-  /** The app that last offered each service, for explaining a service that has gone. */
-  readonly lastProvider = new Map<string, string>();
-  readonly #services = new Map<string, Service[]>();
-  readonly #wanted = new Map<string, Set<Reference>>();
+  readonly #slots = new Map<string, Slot>();
 
   /** @param changed told of each component that should look at its references again */
   constructor(private readonly changed: (component: Component) => void) {}
 
+  /** The app that last offered the service, for explaining one that has gone. */
+  lastProvider(id: string): string | undefined {
+    return this.#slots.get(id)?.lastProvider;
+  }
+
   watch({ references }: Component): void {
     for (const reference of references) {
-      const { id } = reference.spec.token;
-      this.#wanted.set(id, (this.#wanted.get(id) ?? new Set()).add(reference));
+      reference.slot = this.#slotOf(reference.spec.token);
+      reference.slot.wanted.add(reference);
     }
   }
 
   forget({ references }: Component): void {
-    for (const reference of references) {
-      const { id } = reference.spec.token;
-      const others = this.#wanted.get(id);
-      if (others?.delete(reference) && others.size === 0) this.#wanted.delete(id);
-    }
+    for (const reference of references) reference.slot?.wanted.delete(reference);
   }
 
   publish(service: Service): void {
-    const { id } = service.provision.token;
-    const peers = this.#services.get(id) ?? [];
-    peers.splice(peers.findLastIndex((peer) => byPreference(peer, service) < 0) + 1, 0, service);
-    this.#services.set(id, peers);
-    this.lastProvider.set(id, service.component.owner.handle.id);
+    service.slot ??= this.#slotOf(service.provision.token);
+    const { services, wanted } = service.slot;
+    services.push(service);
+    if (services.length > 1) services.sort(byPreference);
+    service.slot.lastProvider = service.component.owner.handle.id;
     service.available = true;
-    for (const reference of this.#wanted.get(id) ?? NONE) {
-      if (accepts(reference, service)) this.changed(reference.component);
+    for (const reference of wanted) {
+      if (!reference.component.queued && accepts(reference, service)) this.changed(reference.component);
     }
   }
 
   withdraw(service: Service): void {
-    if (!service.available) return;
+    if (!service.available || !service.slot) return;
     service.available = false;
-    const { id } = service.provision.token;
-    const peers = this.#services.get(id) ?? [];
-    peers.splice(peers.lastIndexOf(service), 1);
-    if (peers.length === 0) this.#services.delete(id);
+    remove(service.slot.services, service);
   }
 
   /** Best first. */
   candidates(reference: Reference): Service[] {
-    return (this.#services.get(reference.spec.token.id) ?? NONE).filter((service) =>
-      accepts(reference, service),
-    );
+    return reference.slot?.services.filter((service) => accepts(reference, service)) ?? [];
   }
 
   best(reference: Reference): Service | undefined {
-    return this.#services.get(reference.spec.token.id)?.find((service) => accepts(reference, service));
+    return reference.slot?.services.find((service) => accepts(reference, service));
   }
 
   satisfies({ references }: Component): boolean {
     return references.every((reference) => !reference.mandatory || this.best(reference));
+  }
+
+  #slotOf({ id }: Token): Slot {
+    let slot = this.#slots.get(id);
+    if (!slot) {
+      slot = { services: [], wanted: new Set(), lastProvider: undefined };
+      this.#slots.set(id, slot);
+    }
+    return slot;
   }
 }
