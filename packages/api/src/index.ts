@@ -12,3 +12,4 @@ export * from './store.ts';
 export * from './support.ts';
 export * from './systems.ts';
 export * from './web.ts';
+export * from './web-monitor.ts';

@@ -3,27 +3,77 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, readFile, rename, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import type { SecureContextOptions } from 'node:tls';
 import { CaravanError, type Host, messageOf } from '@caravan/sdk';
 
+export const tlsOptionsFor = (pem: string): SecureContextOptions => ({
+  key: pem,
+  cert: pem,
+  minVersion: 'TLSv1.2',
+});
+
 /** The server's key and certificate as PEM. They share one file, so that a crash cannot leave half a pair. */
-export async function loadCertificate({ dataDir, bind }: Host): Promise<string> {
-  const folder = join(dataDir, 'web');
-  const file = join(folder, 'server.pem');
-  try {
-    if (!existsSync(file)) {
-      await mkdir(folder, { recursive: true, mode: 0o700 });
-      const { selfSigned } = await import('./self-signed.ts');
-      await writeSecret(file, selfSigned(namesOf(bind)));
+export class ServerCertificate {
+  onReplaced: (() => void) | undefined;
+  #pem = '';
+  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly #folder: string;
+  readonly #file: string;
+
+  private constructor(private readonly host: Host) {
+    this.#folder = join(host.dataDir, 'web');
+    this.#file = join(this.#folder, 'server.pem');
+  }
+
+  static async load(host: Host): Promise<ServerCertificate> {
+    const loaded = new ServerCertificate(host);
+    const file = loaded.#file;
+    try {
+      if (!existsSync(file)) {
+        await mkdir(loaded.#folder, { recursive: true, mode: 0o700 });
+        await writeSecret(file, await loaded.newSelfSigned());
+      }
+      loaded.#pem = await readFile(file, 'utf8');
+      if (!loaded.current.checkPrivateKey(createPrivateKey(loaded.#pem)))
+        throw new Error('the key is for another certificate');
+      await loaded.#publish();
+      return loaded;
+    } catch (cause) {
+      const message = `Cannot use ${file} (${messageOf(cause)}). It must hold a private key and its certificate as PEM; delete it to get new ones.`;
+      throw new CaravanError('failed', 'bad-certificate', message, { cause });
     }
-    const pem = await readFile(file, 'utf8');
-    const certificate = new X509Certificate(pem);
-    if (!certificate.checkPrivateKey(createPrivateKey(pem)))
-      throw new Error('the key is for another certificate');
-    await publish(join(folder, 'certificate.pem'), certificate.toString());
-    return pem;
-  } catch (cause) {
-    const message = `Cannot use ${file} (${messageOf(cause)}). It must hold a private key and its certificate as PEM; delete it to get new ones.`;
-    throw new CaravanError('failed', 'bad-certificate', message, { cause });
+  }
+
+  get tlsOptions(): SecureContextOptions {
+    return tlsOptionsFor(this.#pem);
+  }
+
+  get current(): X509Certificate {
+    return new X509Certificate(this.#pem);
+  }
+
+  async newSelfSigned(): Promise<string> {
+    const { selfSigned } = await import('./self-signed.ts');
+    return selfSigned(namesOf(this.host.bind));
+  }
+
+  /** Stores the pair, then shows it to new connections. */
+  replace(pem: string): Promise<void> {
+    const change = this.#lastChange.then(async () => {
+      await writeSecret(this.#file, pem).catch((cause: unknown) => {
+        const message = `Cannot write ${this.#file} (${messageOf(cause)}). The old certificate stays in use.`;
+        throw new CaravanError('unavailable', 'certificate-not-stored', message, { cause });
+      });
+      this.#pem = pem;
+      this.onReplaced?.();
+      await this.#publish();
+    });
+    this.#lastChange = change.catch(() => {});
+    return change;
+  }
+
+  #publish(): Promise<void> {
+    return publish(join(this.#folder, 'certificate.pem'), this.current.toString());
   }
 }
 

@@ -12,9 +12,14 @@ import { unexpected } from './errors.ts';
 import { Exchange } from './exchange.ts';
 import { sendError } from './reply.ts';
 import type { RouteTable } from './route-table.ts';
+import { Traffic } from './traffic.ts';
+
+const BEARER = /^Bearer +(\S+)$/i;
 
 /** Takes a request through routing, access, input and handler, in that order. */
 export class Dispatcher {
+  readonly traffic = new Traffic();
+
   constructor(
     private readonly table: RouteTable<Endpoint>,
     private readonly authenticator: Dynamic<Authenticator>,
@@ -24,6 +29,7 @@ export class Dispatcher {
 
   /** Never rejects: every failure becomes a reply. */
   async dispatch({ method, url, raw }: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const began = performance.now();
     const mark = url.indexOf('?');
     const path = mark < 0 ? url : url.slice(0, mark);
     let endpoint: Endpoint | undefined;
@@ -33,7 +39,9 @@ export class Dispatcher {
       if (!match) throw this.#noRoute(method, path);
       endpoint = match.entry;
       if (endpoint.access !== 'open') {
-        const found = this.#authenticate(raw.headers['x-auth-token']);
+        const found = this.#authenticate(
+          raw.headers['x-auth-token'] || BEARER.exec(raw.headers.authorization ?? '')?.[1],
+        );
         user = admit(found instanceof Promise ? await found : found, endpoint);
       }
       const { route } = endpoint;
@@ -44,6 +52,8 @@ export class Dispatcher {
       if (err instanceof CaravanError) return sendError(reply, err);
       (endpoint?.owner.log ?? this.log).error({ err }, `${method} ${path} failed`);
       sendError(reply, unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined));
+    } finally {
+      this.traffic.count(endpoint?.owner.app.id, reply.statusCode, performance.now() - began);
     }
   }
 

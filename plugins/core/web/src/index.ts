@@ -1,5 +1,16 @@
-import { Apps, Authenticator, component, Host, optional, perComponent, type Route, Web } from '@caravan/sdk';
-import { loadCertificate } from './certificate.ts';
+import {
+  Apps,
+  Authenticator,
+  component,
+  Host,
+  optional,
+  perComponent,
+  type Route,
+  Web,
+  WebMonitor,
+} from '@caravan/sdk';
+import { ServerCertificate } from './certificate.ts';
+import { addCertificateRoutes } from './certificate-routes.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Endpoint, type Owner } from './endpoint.ts';
 import { addDocuments, addProbes } from './own-routes.ts';
@@ -24,13 +35,16 @@ export default component({
   name: 'server',
   provides: Web,
   needs: { host: Host, apps: Apps, authenticator: optional(Authenticator) },
-  async activate({ host, apps, authenticator }, { app, id, scope, log }) {
+  async activate({ host, apps, authenticator }, { app, id, scope, log, provide }) {
     const table = new RouteTable<Endpoint>();
     const dispatcher = new Dispatcher(table, authenticator, host, log);
-    const url = await serve(host, await loadCertificate(host), dispatcher, scope);
+    const certificate = await ServerCertificate.load(host);
+    const url = await serve(host, certificate, dispatcher, scope);
 
     const own = webFor({ app, id, scope, log, run: (callback) => callback() }, table, url);
     addProbes(own, host, apps);
+    addCertificateRoutes(own, certificate);
+    provide(WebMonitor, { statistics: () => dispatcher.traffic.statistics(apps) });
     addDocuments(own, host, () => table.list());
     host.announce(`REST API: ${url}/sdn/v2.0`);
     return perComponent((consumer) => webFor(consumer, table, url));

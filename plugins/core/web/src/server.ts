@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { CaravanError, type Host, messageOf, type Scope } from '@caravan/sdk';
 import Fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
+import type { ServerCertificate } from './certificate.ts';
 import type { Dispatcher } from './dispatcher.ts';
 import { unexpected } from './errors.ts';
 import { sendError } from './reply.ts';
@@ -15,9 +16,14 @@ function noCompiler(): never {
 }
 
 /** Listens until the scope ends. Returns the server's URL. */
-export async function serve(host: Host, pem: string, dispatcher: Dispatcher, scope: Scope): Promise<string> {
+export async function serve(
+  host: Host,
+  certificate: ServerCertificate,
+  dispatcher: Dispatcher,
+  scope: Scope,
+): Promise<string> {
   const app = Fastify({
-    https: { key: pem, cert: pem, minVersion: 'TLSv1.2' },
+    https: certificate.tlsOptions,
     requestTimeout: REQUEST_TIMEOUT_MS,
     exposeHeadRoutes: false,
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
@@ -38,6 +44,7 @@ export async function serve(host: Host, pem: string, dispatcher: Dispatcher, sco
   await app.ready();
 
   const { server } = app;
+  certificate.onReplaced = () => server.setSecureContext(certificate.tlsOptions);
   // Node would invite the body at once; `openBody` does so when the caller has been admitted.
   server.on('checkContinue', app.routing);
   // `closeAllConnections` misses those that are still in their TLS handshake.
