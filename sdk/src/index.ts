@@ -2,6 +2,8 @@
 export * from '@caravan/api';
 export * from '@caravan/kernel/model';
 export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox';
+export { EventListeners } from './event-listeners.ts';
 export * from './journal/index.ts';
+export * from './links.ts';
 export * from './network.ts';
 export * from './secrets.ts';

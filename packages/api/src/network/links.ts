@@ -24,7 +24,12 @@ export type PortRole = 'edge' | 'infrastructure' | 'unknown';
 
 export type LinkEvent =
   | { readonly type: 'link-added' | 'link-removed'; readonly link: Link }
-  | { readonly type: 'port-role'; readonly at: SwitchPort; readonly role: PortRole };
+  | {
+      readonly type: 'port-role';
+      readonly at: SwitchPort;
+      readonly role: PortRole;
+      readonly previous: PortRole;
+    };
 
 /** The links that all suppliers have reported. A link keeps its object for as long as it lasts. */
 export interface Links {
