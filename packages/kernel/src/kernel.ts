@@ -13,7 +13,7 @@ import { DEFAULT_LIMITS } from './archive/files.ts';
 import { PLATFORM_VERSION } from './archive/version.ts';
 import { ConfigManager } from './config/manager.ts';
 import { Overrides } from './config/overrides.ts';
-import { type Culprit, chooseSuspect, culpritOf } from './containment/blame.ts';
+import { asCulprit, type Culprit, chooseSuspect, culpritsOf, distinct } from './containment/blame.ts';
 import { currentRevision, outsideApps } from './containment/current-app.ts';
 import { stackOf } from './containment/stack.ts';
 import { Apps } from './contracts/apps.ts';
@@ -147,7 +147,14 @@ export class Kernel {
 
   /** The app whose code a stack trace shows. */
   culpritOf(stack: string): Culprit | undefined {
-    return culpritOf(stack, this.#supervision.runner.running, this.#supervision.catalog.shelf);
+    return culpritsOf(stack, this.#supervision.runner.running, this.#supervision.catalog.shelf)[0];
+  }
+
+  /** Given the current stack: the apps that it shows, likeliest culprit first, and the one in whose name it runs. */
+  suspectsNow(stack: string): Culprit[] {
+    const { runner, catalog } = this.#supervision;
+    const scheduledBy = runner.running.filter(({ name }) => name === currentRevision());
+    return distinct([...culpritsOf(stack, runner.running, catalog.shelf), ...scheduledBy.map(asCulprit)]);
   }
 
   #ownApp(): InlineApp {

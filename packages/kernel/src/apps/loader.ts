@@ -67,7 +67,7 @@ export class Loader {
     if (Object.hasOwn(this.hostModules, name)) return this.hostModules[name]?.();
     if (isBuiltin(name)) {
       const real = requireBuiltin(name);
-      return this.runtime.guard?.builtin(name.replace(/^node:/, ''), real) ?? real;
+      return this.runtime.guard?.module(name, real) ?? real;
     }
     // Libraries look for this code to tell that an optional dependency is absent.
     throw new CaravanError(

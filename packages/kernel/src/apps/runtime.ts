@@ -1,10 +1,10 @@
 import { type AwilixContainer, asValue } from 'awilix';
 import { asRevision } from '../containment/current-app.ts';
 import { Guard } from '../containment/guard.ts';
-import { mapStack, stackOf } from '../containment/stack.ts';
+import { describeThrown, mapStack, stackOf } from '../containment/stack.ts';
 import type { Failure } from '../contracts/apps.ts';
 import type { AppHandle } from '../model/app.ts';
-import { CaravanError, messageOf } from '../model/errors.ts';
+import { CaravanError } from '../model/errors.ts';
 import type { Logger } from '../model/logger.ts';
 import { isThenable, withDeadline } from '../util/deadline.ts';
 import type { AppCradle, Owner } from '../wiring/owner.ts';
@@ -93,7 +93,7 @@ export function failureOf(error: unknown, { folder }: Revision, component?: stri
   const stack = stackOf(error);
   return {
     code: error instanceof CaravanError ? error.code : 'app-error',
-    message: messageOf(error).slice(0, MAX_MESSAGE),
+    message: describeThrown(error).slice(0, MAX_MESSAGE),
     time: new Date().toISOString(),
     ...(component && { component }),
     ...(stack && { stack: folder ? mapStack(stack, folder) : stack }),

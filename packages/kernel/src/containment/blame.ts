@@ -11,20 +11,28 @@ export interface Culprit {
 }
 
 /**
- * Whose code a stack shows: the innermost frame of an installed app, else of a shipped app that can be stopped,
- * else of an essential one. A service that throws at its caller's bad argument is not the one at fault.
+ * Whose code a stack shows, likeliest culprit first: installed apps from the innermost frame out, then shipped apps
+ * that can be stopped, then essential ones. A service that throws at its caller's bad argument is not the one at fault.
  */
-export function culpritOf(stack: string, running: readonly Runtime[], shelf: Shelf): Culprit | undefined {
+export function culpritsOf(stack: string, running: readonly Runtime[], shelf: Shelf): Culprit[] {
   const frames = framesOf(stack);
-  for (const frame of frames) {
-    const installed = shelf.owning(frame);
-    if (installed) return { ...installed, essential: false };
-  }
+  const installed = frames
+    .flatMap((frame) => shelf.owning(frame) ?? [])
+    .map((each) => ({ ...each, essential: false }));
   const shipped = frames.flatMap((frame) =>
     running.filter(({ handle: { folder } }) => folder !== '' && frame.includes(folder + sep)),
   );
-  const found = shipped.find(({ essential }) => !essential) ?? shipped[0];
-  return found && { appId: found.handle.id, revision: found.handle.revision, essential: found.essential };
+  return distinct([...installed, ...shipped.map(asCulprit)]);
+}
+
+export function asCulprit({ handle, essential }: Runtime): Culprit {
+  return { appId: handle.id, revision: handle.revision, essential };
+}
+
+/** Each revision once, and the essential ones last. */
+export function distinct(culprits: readonly Culprit[]): Culprit[] {
+  const byName = new Map(culprits.map((each) => [`${each.appId} ${each.revision}`, each]));
+  return [...byName.values()].sort((a, b) => Number(a.essential) - Number(b.essential));
 }
 
 /** The running app to blame, given the stack's culprit and the app in whose name the failing work was scheduled. */

@@ -1,20 +1,9 @@
+import { createRequire, isBuiltin } from 'node:module';
+import { guardedGlobalOpeners, guardedOpeners } from './openers.ts';
 import { overlay } from './overlay.ts';
 import { guardedProcess } from './process.ts';
 import { Resources, type Suspect } from './resources.ts';
-import { guardedTimerPromises, guardedTimers } from './timers.ts';
-
-/** The functions and classes of Node's modules that open something lasting. */
-const OPENERS: Readonly<Record<string, readonly string[]>> = {
-  net: ['createServer', 'createConnection', 'connect', 'Server', 'Socket'],
-  tls: ['createServer', 'connect', 'Server', 'TLSSocket'],
-  http: ['createServer', 'request', 'get', 'Server', 'Agent'],
-  https: ['createServer', 'request', 'get', 'Server', 'Agent'],
-  http2: ['createServer', 'createSecureServer', 'connect'],
-  dgram: ['createSocket', 'Socket'],
-  child_process: ['spawn', 'fork', 'exec', 'execFile'],
-  worker_threads: ['Worker'],
-  fs: ['watch', 'createReadStream', 'createWriteStream'],
-};
+import { guardedQueueMicrotask, guardedTimerPromises, guardedTimers } from './timers.ts';
 
 /** What an app gets in place of Node's globals and modules. It catches mistakes; it is not a sandbox. */
 export class Guard {
@@ -29,36 +18,36 @@ export class Guard {
     this.#timers = guardedTimers(this.resources);
     const globals: Record<string, unknown> = {
       ...this.#timers,
-      process: guardedProcess(app, this.resources),
+      ...guardedGlobalOpeners(this.resources),
+      queueMicrotask: guardedQueueMicrotask(this.resources),
+      process: guardedProcess(app, this.resources, (name, real) => this.module(name, real)),
     };
     globals.globalThis = overlay(globalThis, globals);
     globals.global = globals.globalThis;
     this.globals = globals;
   }
 
-  /** @param name without `node:` */
-  builtin(name: string, real: Record<string, unknown>): unknown {
-    if (!this.#modules.has(name)) this.#modules.set(name, this.#wrap(name, real));
+  /** The app's view of a module. Only Node's own differ from the real thing. */
+  module(specifier: string, real: unknown): unknown {
+    if (!isBuiltin(specifier)) return real;
+    const name = specifier.replace(/^node:/, '');
+    if (!this.#modules.has(name)) this.#modules.set(name, this.#wrap(name, real as Record<string, unknown>));
     return this.#modules.get(name);
   }
 
   #wrap(name: string, real: Record<string, unknown>): unknown {
     if (name === 'process') return this.globals.process;
+    if (name === 'module') return overlay(real, { createRequire: (from: string) => this.#requireFrom(from) });
     if (name === 'timers/promises') return overlay(real, guardedTimerPromises(this.resources));
-    if (name === 'timers') {
-      const promises = this.builtin('timers/promises', real.promises as Record<string, unknown>);
-      return overlay(real, { ...this.#timers, promises });
-    }
-    const openers = OPENERS[name]?.map((key) => [key, this.#adopting(real[key] as () => unknown)]);
-    return openers ? overlay(real, Object.fromEntries(openers)) : real;
+    if (name === 'timers')
+      return overlay(real, { ...this.#timers, promises: this.module('timers/promises', real.promises) });
+    const openers = guardedOpeners(name, real, this.resources);
+    return openers ? overlay(real, openers) : real;
   }
 
-  #adopting(opener: () => unknown): unknown {
-    const wrapped: () => unknown = new Proxy(opener, {
-      apply: (target, self, args) => this.resources.adopt(Reflect.apply(target, self, args)),
-      construct: (target, args, subclass) =>
-        this.resources.adopt(Reflect.construct(target, args, subclass === wrapped ? target : subclass)),
-    });
-    return wrapped;
+  /** Libraries that were converted from ES modules get their `require` this way. */
+  #requireFrom(path: string): unknown {
+    const real = createRequire(path);
+    return Object.assign((name: string) => this.module(name, real(name)), real);
   }
 }

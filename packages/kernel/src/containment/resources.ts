@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { Server } from 'node:net';
+import { Server, Socket } from 'node:net';
 
 /** The app, as the wrappers around Node's own functions need it. */
 export interface Suspect {
@@ -54,11 +54,13 @@ export class Resources {
   adopt<T>(resource: T): T {
     if (!(resource instanceof EventEmitter) || this.#held.has(resource)) return resource;
     const emit = resource.emit;
+    // An app that reconnects whenever it hears of a close would otherwise go on for ever.
+    const late = this.closed;
     resource.emit = (event: string | symbol, ...args: unknown[]): boolean => {
-      if (resource instanceof Server) this.#followServer(resource, event, args[0]);
-      else if (event === 'close' || event === 'exit') this.forget(resource);
-      return this.enter(() => emit.call(resource, event, ...args)) ?? false;
+      this.#follow(resource, event, args);
+      return !late && (this.enter(() => emit.call(resource, event, ...args)) ?? false);
     };
+    if (resource instanceof Socket) this.#followReconnects(resource);
     this.#holdEmitter(resource);
     return resource;
   }
@@ -72,11 +74,24 @@ export class Resources {
     return open.length;
   }
 
-  /** Unlike a socket, a server can be opened again after it was closed. */
-  #followServer(server: Server, event: string | symbol, socket: unknown): void {
-    if (event === 'connection') this.adopt(socket);
-    else if (event === 'listening') this.#holdEmitter(server);
-    else if (event === 'close') this.forget(server);
+  #follow(resource: EventEmitter, event: string | symbol, args: readonly unknown[]): void {
+    if (event === 'close' || event === 'exit') this.forget(resource);
+    // A server can be opened again after it was closed.
+    else if (event === 'listening') this.#holdEmitter(resource);
+    else if (event === 'connection' && resource instanceof Server) this.adopt(args[0]);
+    // An HTTP request hands over its socket, which outlives it.
+    else if (event === 'upgrade' || event === 'connect') {
+      if (!(resource instanceof Server) && args[1] instanceof Socket) this.adopt(args[1]);
+    }
+  }
+
+  #followReconnects(socket: Socket): void {
+    const connect = socket.connect;
+    socket.connect = (...args: unknown[]): Socket => {
+      if (this.closed) return socket;
+      this.#holdEmitter(socket);
+      return Reflect.apply(connect, socket, args);
+    };
   }
 
   #holdEmitter(resource: object): void {

@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
+import { inspect } from 'node:util';
+import { messageOf } from '../model/errors.ts';
 
 const BUNDLE_FRAME = /([^()]*?[\\/]bundles[\\/][^\\/()]+[\\/]index\.cjs):(\d+):(\d+)/;
 const MAX_STACK = 8192;
@@ -10,6 +12,16 @@ export function stackOf(thrown: unknown): string | undefined {
     return typeof stack === 'string' ? stack.slice(0, MAX_STACK) : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** Also says something useful of `throw { status: 500 }` and of `reject()`. Never throws. */
+export function describeThrown(thrown: unknown): string {
+  try {
+    if (typeof thrown === 'string' || thrown instanceof Error) return messageOf(thrown) || String(thrown);
+    return `It threw ${inspect(thrown, { depth: 1, breakLength: Infinity })}, which is not an Error.`;
+  } catch {
+    return messageOf(thrown);
   }
 }
 

@@ -38,6 +38,12 @@ export function guardedTimers(resources: Resources): Record<string, unknown> {
   };
 }
 
+/** Node has already left a microtask's context by the time that it reports the task's error. */
+export function guardedQueueMicrotask(resources: Resources): typeof queueMicrotask {
+  return (callback) =>
+    queueMicrotask(typeof callback === 'function' ? () => resources.enter(callback) : callback);
+}
+
 /** Once the app has stopped these never settle, which ends a loop around them and lets it be collected. */
 export function guardedTimerPromises(resources: Resources): Record<string, unknown> {
   async function wait<T>(options: Options | undefined, start: (options: Options) => Promise<T>): Promise<T> {
