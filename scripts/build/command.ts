@@ -10,7 +10,11 @@ export const command: Target = {
     const { build } = await import('esbuild');
     const { metafile } = await build({
       absWorkingDir: process.cwd(),
-      entryPoints: ['apps/caravan/src/main.ts'],
+      entryPoints: {
+        main: 'apps/caravan/src/main.ts',
+        controller: 'apps/caravan/src/controller/main.ts',
+        watchdog: 'apps/caravan/src/controller/watchdog/thread.ts',
+      },
       outdir: output,
       bundle: true,
       splitting: true,

@@ -1,5 +1,5 @@
 // Starts the real `caravan start` on free ports, with a scratch data folder. Needs `npm run build` first.
-import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { examplePath, testKey } from './apps.ts';
@@ -52,8 +52,24 @@ export class Controller {
     return this.rest.origin;
   }
 
+  /** The supervisor, which is the process that `caravan start` is. */
   get pid(): number {
     return this.#child?.pid as number;
+  }
+
+  /** The process that runs the apps. It changes when the supervisor restarts the controller. */
+  get controllerPid(): number {
+    return Number(execFileSync('pgrep', ['-P', String(this.pid)], { encoding: 'utf8' }));
+  }
+
+  /** How often it has got ready since `start`: once, and once more for each restart by the supervisor. */
+  get readyCount(): number {
+    return this.output.split('Caravan is ready').length - 1;
+  }
+
+  /** The exit code, once it has ended. */
+  get ended(): Promise<number | null> {
+    return this.#ended;
   }
 
   /** A client without a token. */
@@ -88,7 +104,7 @@ export class Controller {
     return this.#ended;
   }
 
-  /** kill -9. */
+  /** kill -9 of the supervisor. Resolves once the controller is gone too. */
   async kill(): Promise<void> {
     await this.stop('SIGKILL');
   }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { examples } from '../output.ts';
 import { resolveSettings } from '../start/resolve-settings.ts';
 import { flagOf, SETTINGS, type Setting } from '../start/settings.ts';
+import { supervise } from '../supervisor/supervise.ts';
 
 export function define(command: Command): void {
   for (const [key, setting] of Object.entries(SETTINGS)) addFlag(command, key, setting);
@@ -22,9 +23,7 @@ Each flag is also a variable, such as CARAVAN_OPENFLOW_PORT. The first login is 
       ),
     )
     .action(async (flags: Record<string, unknown>) => {
-      const settings = resolveSettings(flags, process.env);
-      const { runController } = await import('../controller/run.ts');
-      await runController(settings);
+      process.exitCode = await supervise(resolveSettings(flags, process.env));
     });
 }
 

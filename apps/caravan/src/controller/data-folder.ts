@@ -19,7 +19,8 @@ export function claimDataFolder(folder: string): () => void {
     accessSync(`${folder}/`, constants.W_OK | constants.X_OK);
     const lock = new Database(join(folder, 'caravan.lock'), { timeout: LOCK_WAIT_MS });
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
-    writeFileSync(pidFile, `${process.pid}\n`);
+    // The supervisor is the process to signal.
+    writeFileSync(pidFile, `${process.ppid}\n`);
     return () => {
       rmSync(pidFile, { force: true });
       lock.close();

@@ -1,7 +1,8 @@
 import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
-import { component, Host } from '@caravan/sdk';
-import type { Settings } from '../start/settings.ts';
+import { type Crash, component, Host } from '@caravan/sdk';
+import type { Launch } from '../supervisor/protocol.ts';
+import { supervisionComponent } from './supervision.ts';
 
 export class ProcessHost implements Host {
   readonly version = PLATFORM_VERSION;
@@ -10,11 +11,18 @@ export class ProcessHost implements Host {
   readonly port: number;
   readonly openflowPorts: readonly number[];
   readonly firstAdmin: Host['firstAdmin'];
-  readonly safeMode = false;
-  readonly lastCrash = undefined;
+  readonly safeMode: boolean;
+  readonly lastCrash: Crash | undefined;
   started = false;
 
-  constructor(settings: Settings, env: NodeJS.ProcessEnv) {
+  constructor(
+    { settings, incidents, crashLoop }: Launch,
+    env: NodeJS.ProcessEnv,
+    private readonly requestRestart: () => void,
+  ) {
+    const last = incidents.at(-1);
+    this.lastCrash = last && { code: last.code, message: last.message, appId: last.appId, time: last.time };
+    this.safeMode = crashLoop || settings.safeMode;
     this.dataDir = settings.data;
     this.bind = settings.bind;
     this.port = settings.port;
@@ -31,17 +39,20 @@ export class ProcessHost implements Host {
 
   restart(reason: string): void {
     this.announce(`Restarting: ${reason}`);
-    process.kill(process.pid, 'SIGTERM');
+    this.requestRestart();
   }
 }
 
-export function hostApp(host: Host): InlineApp {
+export function hostApp(host: Host, launch: Launch): InlineApp {
   return {
     id: 'caravan.host',
     name: 'Host',
     description: 'Tells apps how the controller was started',
     version: host.version,
     essential: true,
-    components: [component({ name: 'host', provides: Host, activate: () => host })],
+    components: [
+      component({ name: 'host', provides: Host, activate: () => host }),
+      supervisionComponent(launch),
+    ],
   };
 }

@@ -3,12 +3,20 @@ import { createServer, type Server } from 'node:net';
 import { CaravanError } from '@caravan/kernel/model';
 import { hasCode, reasonOf } from '../failure.ts';
 import type { Settings } from '../start/settings.ts';
+import { INSPECTOR_ADDRESS } from './inspector.ts';
 
 /** Tries every port before any app starts, so that a taken one costs one line and leaves no half-made state. */
-export async function checkPorts({ bind, port, openflowPort }: Settings): Promise<void> {
+export async function checkPorts({
+  bind,
+  port,
+  openflowPort,
+  inspect,
+  inspectPort,
+}: Settings): Promise<void> {
   const wanted = [
-    { port, flag: '--port' },
-    ...openflowPort.map((each) => ({ port: each, flag: '--openflow-port' })),
+    { bind, port, flag: '--port' },
+    ...openflowPort.map((each) => ({ bind, port: each, flag: '--openflow-port' })),
+    ...(inspect ? [{ bind: INSPECTOR_ADDRESS, port: inspectPort, flag: '--inspect-port' }] : []),
   ];
   if (port !== 0 && openflowPort.includes(port))
     throw new CaravanError(
@@ -17,9 +25,9 @@ export async function checkPorts({ bind, port, openflowPort }: Settings): Promis
       `--port and --openflow-port are both ${port}. Change one.`,
     );
   for (const each of wanted) {
-    const server: Server = createServer((socket) => socket.destroy()).listen(each.port, bind);
+    const server: Server = createServer((socket) => socket.destroy()).listen(each.port, each.bind);
     await once(server, 'listening').catch((cause: unknown) => {
-      throw new CaravanError('failed', 'cannot-listen', explain(cause, bind, each.port, each.flag), {
+      throw new CaravanError('failed', 'cannot-listen', explain(cause, each.bind, each.port, each.flag), {
         cause,
       });
     });

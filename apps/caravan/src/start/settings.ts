@@ -1,4 +1,4 @@
-import { address, listOf, oneOf, type Parser, path, port, wordsOf, yesOrNo } from './values.ts';
+import { address, between, listOf, oneOf, type Parser, path, port, wordsOf, yesOrNo } from './values.ts';
 
 export interface Setting<T = unknown> {
   /** The flag's argument in the help. Without one, the flag is a switch. */
@@ -32,6 +32,36 @@ export const SETTINGS = {
     description: 'install or upgrade this app at start',
     parse: listOf(path),
     default: [],
+  },
+  appDeadline: {
+    argument: 'SECONDS',
+    description: 'how long an app may take to start or stop a component',
+    parse: between(0.1, 86_400),
+    default: 15,
+  },
+  hangLimit: {
+    argument: 'SECONDS',
+    description: 'how long code may block the event loop before the controller is restarted',
+    parse: between(1, 86_400),
+    default: 6,
+  },
+  maxMemory: {
+    argument: 'MB',
+    description: 'how much heap and buffers may hold before the controller is restarted',
+    parse: between(128, 1_048_576),
+    default: 2048,
+  },
+  safeMode: { description: 'start only the shipped apps', parse: yesOrNo, default: false },
+  inspect: {
+    description: "open Node's inspector on loopback, for a debugger",
+    parse: yesOrNo,
+    default: false,
+  },
+  inspectPort: {
+    argument: 'PORT',
+    description: 'the port for --inspect; 0 picks a free one',
+    parse: port,
+    default: 9229,
   },
   logLevel: {
     argument: 'LEVEL',

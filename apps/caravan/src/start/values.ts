@@ -37,6 +37,15 @@ export const yesOrNo: Parser<boolean> = (value) => {
   throw new Error('true or false');
 };
 
+export function between(least: number, most: number): Parser<number> {
+  return (value) => {
+    const expected = `a number from ${least} to ${most}`;
+    const number = Number(text(value, expected));
+    if (!(number >= least && number <= most)) throw new Error(expected);
+    return number;
+  };
+}
+
 export function oneOf<const T extends string>(...choices: T[]): Parser<T> {
   return (value) => {
     const expected = `one of ${choices.join(', ')}`;
