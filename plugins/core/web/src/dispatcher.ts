@@ -4,6 +4,7 @@ import {
   type Dynamic,
   type Host,
   type Logger,
+  OpenFlowError,
   type Principal,
 } from '@caravan/sdk';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -50,6 +51,9 @@ export class Dispatcher {
       await Exchange.run(new Exchange(endpoint, reply, match.params, query, body, user));
     } catch (err) {
       if (err instanceof CaravanError) return sendError(reply, err);
+      // A route that passes its input on to a switch learns only from the codec that the input is wrong.
+      if (err instanceof OpenFlowError)
+        return sendError(reply, new CaravanError(err.kind, err.code, err.message));
       (endpoint?.owner.log ?? this.log).error({ err }, `${method} ${path} failed`);
       sendError(reply, unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined));
     } finally {

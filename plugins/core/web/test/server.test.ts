@@ -4,7 +4,7 @@ import { request } from 'node:https';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
-import { CaravanError, Type } from '@caravan/sdk';
+import { CaravanError, OpenFlowError, Type } from '@caravan/sdk';
 import { afterAll, expect, test } from 'vitest';
 import { RestClient } from '../../../../test/support/rest-client.ts';
 import { startWeb } from './start-web.ts';
@@ -127,6 +127,14 @@ test.each([
   serve('GET', `/${code}`, thrower(new CaravanError(kind, code, 'Why', { details: { n: 1 } })));
   const reply = await admin.get(`/${code}`);
   expect([reply.status, reply.body]).toEqual([status, { error, code, message: 'Why', details: { n: 1 } }]);
+});
+
+test('answers a value that OpenFlow cannot carry with 400', async () => {
+  serve('GET', '/unfit', thrower(new OpenFlowError('bad-value', 'Why')));
+  expect(await admin.get('/unfit')).toMatchObject({
+    status: 400,
+    body: { code: 'bad-value', message: 'Why' },
+  });
 });
 
 test('answers a bug with 500, and hides its text from strangers', async () => {
