@@ -3,10 +3,20 @@ import { type AnswerReader, FLOOD_PORTS, NO_BUFFER, readerFor } from './answers.
 import { addressOf, frame, HOSTS, peerOf, portOf } from './traffic.ts';
 import { ERROR, FLOW_MOD, HELLO, message, PACKET_OUT, packetIn, replyTo, type WireVersion } from './wire.ts';
 
+export interface SwitchOptions {
+  /** The controller's OpenFlow port on loopback. */
+  port: number;
+  version: WireVersion;
+  /** Lets a controller that has forgotten its hosts flood their frames. */
+  allowFloods?: boolean;
+}
+
 /** Totals over all switches of a load. */
 export interface Counters {
   /** Packet-ins whose frame was sent on to the right port. */
   answered: number;
+  /** Those that were flooded instead, where that is allowed. */
+  flooded: number;
   /** Flows that match the right destination and lead to its port. */
   flows: number;
   packetOuts: number;
@@ -23,29 +33,32 @@ const incomingView = new DataView(incoming.buffer, incoming.byteOffset, incoming
 
 /** A switch that sends prepared packet-ins, keeps a number of them waiting, and checks every answer. */
 export class EmulatedSwitch {
-  /** The controller has answered a probe, so its app is listening. */
-  ready = false;
+  /** When the controller first answered a probe, which shows that its app is listening; 0 until then. */
+  readyAt = 0;
   waiting = 0;
   private greeted = false;
+  private overloading = false;
+  private readonly version: WireVersion;
+  private readonly allowFloods: boolean;
   private readonly socket: Socket;
   private readonly reader: AnswerReader;
-  private readonly unicasts: Buffer;
-  private readonly size: number;
+  /** Made when the hosts are announced, so that connecting costs the generator little. */
+  private unicasts: Buffer = Buffer.alloc(0);
+  private size = 0;
   private readonly unanswered = new Uint8Array(PROBE);
   private partial: Buffer | undefined;
   private window = 0;
   private next = 0;
 
   constructor(
-    port: number,
-    private readonly version: WireVersion,
+    { port, version, allowFloods = false }: SwitchOptions,
     private readonly dpid: number,
     private readonly counters: Counters,
     fail: (problem: string) => void,
   ) {
     this.reader = readerFor(version);
-    this.unicasts = this.forEveryHost((host) => this.packetIn(host, host, peerOf(host)));
-    this.size = this.unicasts.length / HOSTS;
+    this.version = version;
+    this.allowFloods = allowFloods;
     const callback = (length: number): boolean => {
       try {
         this.receive(length);
@@ -58,6 +71,10 @@ export class EmulatedSwitch {
     this.socket.on('error', (error) => fail(`switch ${dpid}: ${error.message}`));
     this.socket.on('end', () => fail(`switch ${dpid}: the controller closed the connection`));
     this.socket.write(message(version, HELLO, 0));
+  }
+
+  get ready(): boolean {
+    return this.readyAt > 0;
   }
 
   private packetIn(bufferId: number, from: number, to: number | 'broadcast'): Buffer {
@@ -75,6 +92,8 @@ export class EmulatedSwitch {
 
   /** Has every host broadcast once, so that the controller learns where it is. */
   announceHosts(): void {
+    this.unicasts = this.forEveryHost((host) => this.packetIn(host, host, peerOf(host)));
+    this.size = this.unicasts.length / HOSTS;
     this.unanswered.fill(1, BROADCAST);
     this.waiting += HOSTS;
     this.socket.write(this.forEveryHost((host) => this.packetIn(BROADCAST + host, host, 'broadcast')));
@@ -84,6 +103,12 @@ export class EmulatedSwitch {
   keepWaiting(window: number): void {
     this.window = window;
     this.refill();
+  }
+
+  overload(): void {
+    this.overloading = true;
+    const pour = (): void => void this.socket.write(this.unicasts, (error) => error || setImmediate(pour));
+    pour();
   }
 
   close(): void {
@@ -133,8 +158,10 @@ export class EmulatedSwitch {
     if (type === ERROR) throw new Error(`the controller sent the error ${request.toString('hex')}`);
     const reply = replyTo(request, this.version, this.dpid);
     if (!reply) return;
-    this.greeted = true;
     this.socket.write(reply);
+    if (this.greeted) return;
+    this.greeted = true;
+    this.probe();
   }
 
   private checkFlow(view: DataView, at: number, end: number): void {
@@ -160,14 +187,21 @@ export class EmulatedSwitch {
 
   private release(bufferId: number, port: number): void {
     if (bufferId === PROBE) {
-      this.ready = true;
+      this.readyAt ||= performance.now();
+      return;
+    }
+    if (this.overloading) {
+      this.counters.answered++;
       return;
     }
     if (this.unanswered[bufferId] !== 1) throw new Error(`buffer ${bufferId} holds no packet`);
     const right = bufferId < HOSTS ? port === portOf(peerOf(bufferId)) : FLOOD_PORTS.includes(port);
-    if (!right) throw new Error(`the packet in buffer ${bufferId} went to the wrong port, ${port}`);
+    const forgotten = !right && this.allowFloods && FLOOD_PORTS.includes(port);
+    if (!right && !forgotten)
+      throw new Error(`the packet in buffer ${bufferId} went to the wrong port, ${port}`);
     this.unanswered[bufferId] = 0;
     this.waiting--;
-    if (bufferId < HOSTS) this.counters.answered++;
+    if (forgotten) this.counters.flooded++;
+    else if (bufferId < HOSTS) this.counters.answered++;
   }
 }

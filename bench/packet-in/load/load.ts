@@ -1,11 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Counters, EmulatedSwitch } from './emulated-switch.ts';
-import type { WireVersion } from './wire.ts';
+import { type Counters, EmulatedSwitch, type SwitchOptions } from './emulated-switch.ts';
 
-export interface LoadOptions {
-  /** The controller's OpenFlow port on loopback. */
-  port: number;
-  version: WireVersion;
+export interface LoadOptions extends SwitchOptions {
   /** Their dpids count from 1. */
   switches: number;
 }
@@ -14,8 +10,9 @@ const STEP_TIMEOUT_MS = 30_000;
 
 /** Emulated switches on one controller. A wrong answer, a missing one or a disconnect fails the next step. */
 export class Load {
-  readonly counters: Counters = { answered: 0, flows: 0, packetOuts: 0, bytes: 0 };
+  readonly counters: Counters = { answered: 0, flooded: 0, flows: 0, packetOuts: 0, bytes: 0 };
   private readonly switches: EmulatedSwitch[];
+  private readonly dialledAt = performance.now();
   private problem: string | undefined;
 
   private constructor(options: LoadOptions) {
@@ -24,25 +21,43 @@ export class Load {
     };
     this.switches = Array.from(
       { length: options.switches },
-      (_, index) => new EmulatedSwitch(options.port, options.version, index + 1, this.counters, fail),
+      (_, index) => new EmulatedSwitch(options, index + 1, this.counters, fail),
     );
+  }
+
+  /** Resolves once the controller has answered a packet-in from every switch. */
+  static async dial(options: LoadOptions): Promise<Load> {
+    const load = new Load(options);
+    await load.until('no packet-in was answered', () => {
+      for (const each of load.switches) each.probe();
+      return load.switches.every((each) => each.ready);
+    });
+    return load;
   }
 
   /** Resolves once the controller has flooded a broadcast from every host, and so knows them all. */
   static async connect(options: LoadOptions): Promise<Load> {
-    const load = new Load(options);
-    try {
-      await load.until('no packet-in was answered', () => {
-        for (const each of load.switches) each.probe();
-        return load.switches.every((each) => each.ready);
-      });
-      for (const each of load.switches) each.announceHosts();
-      await load.drain();
-      return load;
-    } catch (error) {
-      load.close();
-      throw error;
-    }
+    const load = await Load.dial(options);
+    for (const each of load.switches) each.announceHosts();
+    await load.drain();
+    return load;
+  }
+
+  /** From the first connection to the last switch's first answer. */
+  get millisecondsToReady(): number {
+    return Math.max(...this.switches.map(({ readyAt }) => readyAt)) - this.dialledAt;
+  }
+
+  /** Sends as fast as the connections take it, whatever is answered, until `close`. Answers are only counted. */
+  overload(): void {
+    for (const each of this.switches) each.overload();
+  }
+
+  /** Throws if anything has gone wrong so far. */
+  check(): void {
+    if (this.problem === undefined) return;
+    this.close();
+    throw new Error(this.problem);
   }
 
   /** Keeps `window` packet-ins waiting on each switch, until `drain`. */
@@ -64,9 +79,9 @@ export class Load {
   private async until(otherwise: string, done: () => boolean, timeoutMs = STEP_TIMEOUT_MS): Promise<void> {
     const deadline = Date.now() + timeoutMs;
     while (!this.problem && !done()) {
-      if (Date.now() > deadline) throw new Error(otherwise);
-      await sleep(20);
+      if (Date.now() > deadline) this.problem = otherwise;
+      else await sleep(20);
     }
-    if (this.problem) throw new Error(this.problem);
+    this.check();
   }
 }

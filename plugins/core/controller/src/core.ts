@@ -1,4 +1,5 @@
 import {
+  Alerts,
   Apps,
   Controller,
   ControllerMonitor,
@@ -39,6 +40,7 @@ import { endpointText, listen } from './wire/listen.ts';
 import { Traffic } from './wire/traffic.ts';
 
 const TICK = 250;
+const ALERT_TOPIC = 'of_controller';
 
 export const core = component({
   name: 'core',
@@ -54,11 +56,12 @@ export const core = component({
     host: Host,
     apps: Apps,
     store: Store,
+    alerts: optional(Alerts),
     mastership: optional(Mastership),
     adjusters: optional(FlowAdjusters),
   },
   config: settings,
-  async activate({ host, apps, store, mastership, adjusters }, context) {
+  async activate({ host, apps, store, alerts, mastership, adjusters }, context) {
     const now = (): number => context.now();
     const writes = new WriteBehind(context.log);
     context.scope.defer(() => writes.done);
@@ -97,8 +100,14 @@ export const core = component({
         });
       },
     };
+    alerts.watch({ bind: (service) => service.topic(ALERT_TOPIC, 'Problems with OpenFlow switches') });
     const switches: Switches = new Switches(context, host, traffic, observer, (dpid, problem) =>
-      context.log.debug({ dpid }, problem),
+      alerts.current?.raise({
+        topic: ALERT_TOPIC,
+        severity: 'CRITICAL',
+        subject: dpid,
+        description: problem,
+      }),
     );
     context.scope.defer(() => switches.closeAll());
     context.every(TICK, () => {

@@ -1,5 +1,6 @@
 // The controller on the real kernel and store, with a clock that the test moves.
-import { Controller, component, Packets } from '@caravan/sdk';
+import { Controller, ControllerMonitor, component, Flows, Packets } from '@caravan/sdk';
+import { SimulatedNetwork } from '@caravan/sdk/simulation';
 import { type Harness, ManualClock, startHarness } from '@caravan/sdk/testing';
 import { expect, onTestFinished } from 'vitest';
 import { appZip } from '../../../../test/support/apps.ts';
@@ -7,20 +8,26 @@ import { scratchFolder } from '../../../../test/support/scratch.ts';
 import { type Script, ScriptedSwitch } from '../../../../test/support/scripted-switch.ts';
 import persistence from '../../persistence/src/index.ts';
 import { core } from '../src/core.ts';
+import { Operator } from '../src/operator.ts';
 
 export const VERSIONS = ['1.0', '1.3'] as const;
 export const A = '02:00:00:00:00:0a';
 export const B = '02:00:00:00:00:0b';
 
+const OFTEN = { interval: 5 };
+
 export const outcomeOf = (promise: Promise<unknown>) => promise.catch((error) => error);
 
-/** An app that hands its services to the test. */
+/** An app that hands its services to the test, and to `globalThis.whenActivated` while it activates. */
 const SOURCE = `
-  import { component, Controller, Packets } from '@caravan/sdk';
+  import { component, Controller, Flows, Packets } from '@caravan/sdk';
   export default component({
     name: 'main',
-    needs: { controller: Controller, packets: Packets },
-    activate(services) { globalThis.lastServices = services; },
+    needs: { controller: Controller, packets: Packets, flows: Flows },
+    async activate(services, { app }) {
+      globalThis.lastServices = services;
+      await globalThis.whenActivated?.(services, app.version);
+    },
   });`;
 
 /** `controller` and `packets` are those of the app `test.probe`. */
@@ -29,7 +36,13 @@ export async function startRig(moreApps = []) {
   const clock = new ManualClock();
   const probe = component({
     name: 'main',
-    needs: { controller: Controller, packets: Packets },
+    needs: {
+      controller: Controller,
+      packets: Packets,
+      flows: Flows,
+      monitor: ControllerMonitor,
+      operator: Operator,
+    },
     activate: (services) => Object.assign(rig, services, { port: services.controller.endpoints[0].port }),
   });
   const apps = [
@@ -47,6 +60,9 @@ export async function startRig(moreApps = []) {
     harness: undefined as Harness,
     controller: undefined as Controller,
     packets: undefined as Packets,
+    flows: undefined as Flows,
+    monitor: undefined as ControllerMonitor,
+    operator: undefined as Operator,
     port: 0,
     get apps() {
       return rig.harness.apps;
@@ -54,6 +70,33 @@ export async function startRig(moreApps = []) {
     advance: (milliseconds: number) => clock.advance(milliseconds),
     install: (id: string) => deploy(id, '1.0.0', 'install'),
     upgrade: (id: string) => deploy(id, '2.0.0', 'upgrade'),
+    configure: (changes) =>
+      rig.harness.configurations.update('com.hp.sdn.ctl.of.impl.ControllerManager', changes, async () => {}),
+    /** One switch with real tables, groups, meters and roles, and the hosts h1 and h2. */
+    async simulate(spec = {}) {
+      const hosts = ['h1', 'h2'].map((name) => ({ name, switch: 's1' }));
+      const network = new SimulatedNetwork({ switches: [{ name: 's1', ...spec }], hosts });
+      onTestFinished(() => network.close());
+      const device = network.switch('s1');
+      const attach = async () => {
+        device.disconnect();
+        await expect.poll(() => rig.controller.find(device.dpid), OFTEN).toBeUndefined();
+        device.connect(rig.controller.endpoints[0]);
+        await expect.poll(() => rig.controller.find(device.dpid), OFTEN).toBeDefined();
+      };
+      await attach();
+      const priorities = () =>
+        device
+          .flows()
+          .map(({ priority }) => priority)
+          .sort((a, b) => a - b);
+      /** Outlasts the round trips of a reconciliation. */
+      const settled = async () => {
+        for (let trip = 0; trip < 6; trip++) await rig.controller.confirm(device.dpid, []);
+        return priorities();
+      };
+      return { network, device, dpid: device.dpid, attach, priorities, settled };
+    },
     async restart() {
       await rig.harness?.stop();
       rig.harness = await startHarness({ apps, clock, dataDir: folder.path });
@@ -66,11 +109,12 @@ export async function startRig(moreApps = []) {
     },
     async connect(script?: Script) {
       const peer = rig.dial(script);
-      await expect.poll(() => rig.controller.find(peer.dpid)).toBeDefined();
+      await expect.poll(() => rig.controller.find(peer.dpid), OFTEN).toBeDefined();
       return peer;
     },
   };
   onTestFinished(async () => {
+    globalThis.whenActivated = undefined;
     await rig.harness?.stop();
     folder.remove();
   });

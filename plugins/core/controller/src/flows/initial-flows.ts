@@ -42,8 +42,11 @@ export class InitialFlows {
   readonly #sources = new Set<Source>();
 
   constructor(private readonly parts: Parts) {
+    const cookie = baseCookie(DEFAULT_TAG);
     const flowsFor = (target: Switch): FlowMod[] =>
-      this.#defaultsFor(target).flatMap((flow) => fit(target, addition(flow, baseCookie(DEFAULT_TAG))));
+      this.#defaultsFor(target)
+        .flatMap((flow) => fit(target, addition(flow, cookie)))
+        .map((part) => ({ ...part, cookie }));
     this.#sources.add({ app: CONTROLLER_APP, log: parts.environment.log, flowsFor, given: new WeakMap() });
   }
 

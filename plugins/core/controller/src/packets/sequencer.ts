@@ -54,6 +54,15 @@ export class Sequencer {
       else this.#remove(stage);
     });
     this.#stages = [...this.#stages, stage].sort(Stage.compare);
+    for (const place of this.#stages) {
+      if (
+        place.consumer.app.id !== consumer.app.id ||
+        place.role !== role ||
+        place.altitude >= stage.altitude
+      )
+        continue;
+      place.room?.latecomers.set(stage, place.room.packets.length);
+    }
     // Not at once: the listener may use what the rest of its activation sets up.
     if (kept) queueMicrotask(() => this.#release(kept));
     return registration;
@@ -75,15 +84,14 @@ export class Sequencer {
   dispatch(source: Switch, view: DataView, start: number, end: number): void {
     const packet = new PacketContext(source, view, start, end);
     this.tallies.received.add(end - packet.dataStart);
-    this.#run(packet, 0);
+    this.#run(packet, this.#stages);
   }
 
-  #run(packet: PacketContext, first: number): void {
-    const stages = this.#stages;
+  #run(packet: PacketContext, stages: readonly Stage[]): void {
     const timed = --this.#untilSample < 0;
     if (timed) this.#untilSample = --this.#burst > 0 ? 0 : SAMPLE_INTERVAL - 1;
     let present = -1;
-    for (let index = first; index < stages.length; index++) {
+    for (let index = 0; index < stages.length; index++) {
       const stage = stages[index] as Stage;
       const { listener, protocols } = stage;
       if (protocols !== 0) {
@@ -121,9 +129,12 @@ export class Sequencer {
     if (!room) return;
     stage.room = undefined;
     this.#remove(stage);
-    for (const packet of room.packets) {
+    const rest = this.#stages.filter((other) => Stage.compare(other, stage) >= 0);
+    const latecomers = this.#stages.filter((other) => room.latecomers.has(other));
+    for (const [index, packet] of room.packets.entries()) {
+      const missed = latecomers.filter((other) => index < (room.latecomers.get(other) ?? 0));
       const { connection, isMaster } = packet.source;
-      if (connection.isOpen && isMaster) this.#run(packet, this.#indexFrom(stage));
+      if (connection.isOpen && isMaster) this.#run(packet, missed.length === 0 ? rest : [...missed, ...rest]);
       else this.#count(packet);
     }
     if (room.turnedAway > 0) {
@@ -132,11 +143,6 @@ export class Sequencer {
         'More packets came during the upgrade than could wait',
       );
     }
-  }
-
-  #indexFrom(place: Stage): number {
-    const index = this.#stages.findIndex((stage) => Stage.compare(stage, place) >= 0);
-    return index < 0 ? this.#stages.length : index;
   }
 
   #remove(stage: Stage): void {

@@ -1,4 +1,5 @@
 import type { PacketContext } from './packet-context.ts';
+import type { Stage } from './stage.ts';
 
 const MAX_PACKETS = 131_072;
 const MAX_BYTES = 64 * 1024 * 1024;
@@ -6,6 +7,8 @@ const MAX_BYTES = 64 * 1024 * 1024;
 /** Holds packets for the next version of an app. */
 export class WaitingRoom {
   readonly packets: PacketContext[] = [];
+  /** The new version's listeners at higher altitudes, each with the number of packets that came before it. */
+  readonly latecomers = new Map<Stage, number>();
   turnedAway = 0;
   #bytes = 0;
 

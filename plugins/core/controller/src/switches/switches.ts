@@ -124,7 +124,8 @@ export class Switches implements ConnectionOwner {
       () => holder.isOpen && holder.channel.lastReadAt > lastReadAt,
     );
     if (alive) {
-      const both = `${endpointText(holder.remote)} and ${endpointText(claimant.remote)}`;
+      // Without the twin's port, which differs at each attempt, its alerts fold into one.
+      const both = `${endpointText(holder.remote)} and ${claimant.remote.address}`;
       this.onTwin(
         dpid,
         `The switches at ${both} have the same dpid, ${dpid}. The second is refused; change its dpid.`,
