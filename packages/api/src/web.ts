@@ -68,6 +68,8 @@ export interface Route<
   readonly hidden?: boolean;
   readonly query?: Query;
   readonly body?: Body;
+  /** Reads JSON without loss: an integer beyond 2^53 arrives as a decimal string, and a repeated key is refused. */
+  readonly exactJson?: boolean;
   /** In bytes. Default 1 MiB. */
   readonly bodyLimit?: number;
   /** The status of success. Default 200, or 204 when the handler returns nothing. */

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Readable, Transform } from 'node:stream';
 import { CaravanError, messageOf, type TSchema } from '@caravan/sdk';
 import secureJson from 'secure-json-parse';
+import { withoutLoss } from './exact-json.ts';
 import type { Validator } from './validator.ts';
 
 /** The request's body, which fails once it passes `limit` or is cut off. */
@@ -70,7 +71,7 @@ export function isOptional(schema: TSchema): boolean {
 // Existing clients recognise this error by these words.
 const INVALID_JSON = 'Invalid JSON format';
 
-export function parseJson(bytes: Buffer, schema: TSchema, validate: Validator): unknown {
+export function parseJson(bytes: Buffer, schema: TSchema, validate: Validator, exact = false): unknown {
   const refuse = (problem: string): never => {
     throw new CaravanError('invalid', 'invalid-json', `${INVALID_JSON}: ${problem}.`);
   };
@@ -79,6 +80,7 @@ export function parseJson(bytes: Buffer, schema: TSchema, validate: Validator): 
   let value: unknown;
   try {
     value = secureJson.parse(text);
+    if (exact) value = JSON.parse(withoutLoss(text));
   } catch (error) {
     // V8 quotes the text around the fault, which may be a password.
     refuse(messageOf(error).replace(/, (\.\.\.)?".* is not valid JSON$/s, ''));

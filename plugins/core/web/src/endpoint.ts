@@ -55,7 +55,7 @@ export class Endpoint {
     if (kind === 'bytes') return bytes;
     if (kind === 'text') return decodeText(bytes);
     this.#bodyValidator ??= await compileValidator(kind, 'body');
-    return parseJson(bytes, kind, this.#bodyValidator);
+    return parseJson(bytes, kind, this.#bodyValidator, this.route.exactJson);
   }
 
   #demand(key: 'method' | 'access', allowed: readonly string[]): void {
