@@ -21,6 +21,13 @@ export interface Host {
   readonly port: number;
   /** 0 picks a free one. */
   readonly openflowPorts: readonly number[];
+  /** Where switches connect over TLS, with the paths of its PEM files. Undefined if TLS is off. */
+  readonly openflowTls?: {
+    readonly port: number;
+    readonly key: string;
+    readonly certificate: string;
+    readonly ca: string;
+  };
   /** The account to create when there is none. Without a password, one is made and announced. */
   readonly firstAdmin: { readonly user: string; readonly password?: string };
   /** True once all apps have been started, until shutdown begins. */

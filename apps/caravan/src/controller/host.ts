@@ -1,6 +1,7 @@
 import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
 import { type Crash, component, Host } from '@caravan/sdk';
+import { openflowTlsOf } from '../start/openflow-tls.ts';
 import type { Launch } from '../supervisor/protocol.ts';
 import { supervisionComponent } from './supervision.ts';
 
@@ -10,6 +11,7 @@ export class ProcessHost implements Host {
   readonly bind: string;
   readonly port: number;
   readonly openflowPorts: readonly number[];
+  readonly openflowTls: Host['openflowTls'];
   readonly firstAdmin: Host['firstAdmin'];
   readonly safeMode: boolean;
   readonly lastCrash: Crash | undefined;
@@ -27,6 +29,7 @@ export class ProcessHost implements Host {
     this.bind = settings.bind;
     this.port = settings.port;
     this.openflowPorts = settings.openflowPort;
+    this.openflowTls = openflowTlsOf(settings);
     this.firstAdmin = {
       user: env.CARAVAN_ADMIN_USER || 'admin',
       password: env.CARAVAN_ADMIN_PASSWORD || undefined,

@@ -1,4 +1,16 @@
-import { address, between, listOf, oneOf, type Parser, path, port, wordsOf, yesOrNo } from './values.ts';
+import {
+  address,
+  between,
+  listOf,
+  oneOf,
+  optional,
+  orNone,
+  type Parser,
+  path,
+  port,
+  wordsOf,
+  yesOrNo,
+} from './values.ts';
 
 export interface Setting<T = unknown> {
   /** The flag's argument in the help. Without one, the flag is a switch. */
@@ -16,9 +28,33 @@ export const SETTINGS = {
   port: { argument: 'PORT', description: 'the HTTPS port; 0 picks a free one', parse: port, default: 8443 },
   openflowPort: {
     argument: 'PORT',
-    description: 'a port for switches; 0 picks a free one',
-    parse: wordsOf(port),
+    description: 'a TCP port for switches; 0 picks a free one, "none" opens none',
+    parse: orNone(wordsOf(port)),
     default: [6653, 6633],
+  },
+  openflowTlsPort: {
+    argument: 'PORT',
+    description: 'the TLS port for switches; 6634 once the three files are given',
+    parse: optional(port),
+    default: undefined,
+  },
+  openflowTlsKey: {
+    argument: 'KEY.pem',
+    description: "the controller's private key for switches",
+    parse: optional(path),
+    default: undefined,
+  },
+  openflowTlsCert: {
+    argument: 'CERT.pem',
+    description: 'the certificate of that key',
+    parse: optional(path),
+    default: undefined,
+  },
+  openflowTlsCa: {
+    argument: 'CA.pem',
+    description: 'admit switches whose certificates these authorities signed',
+    parse: optional(path),
+    default: undefined,
   },
   trust: {
     argument: 'KEY.pub',

@@ -69,3 +69,12 @@ export function wordsOf<T>(item: Parser<T>): Parser<readonly T[]> {
   const split = (each: unknown): unknown => (typeof each === 'string' ? each.split(',') : each);
   return (value, relativeTo) => listOf(item)([value].flat().flatMap(split), relativeTo);
 }
+
+/** For a setting without a default, which stays undefined unless it is given. */
+export const optional = <T>(parse: Parser<T>): Parser<T | undefined> => parse;
+
+/** Lets the word `none` stand for an empty list. */
+export function orNone<T>(list: Parser<readonly T[]>): Parser<readonly T[]> {
+  return (value, relativeTo) =>
+    String(value).trim().toLowerCase() === 'none' ? [] : list(value, relativeTo);
+}

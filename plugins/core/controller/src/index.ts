@@ -1,4 +1,5 @@
 import { core } from './core.ts';
 import { routes } from './rest/routes.ts';
+import { tlsListener } from './wire/tls.ts';
 
-export default [core, routes];
+export default [core, tlsListener, routes];
