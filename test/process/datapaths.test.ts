@@ -61,7 +61,7 @@ test.each([
   ['/00:00:00:00:00:00:00:09', 404, 'No such device: 00:00:00:00:00:00:00:09'],
   ['/s1', 400, 'is not a datapath id'],
   ['/0x1/ports/9', 404, 'No such port: 9'],
-  ['/0x1/ports/eth1', 400, 'is not a port'],
+  ['/0x1/ports/eth1', 400, 'a number or a known name'],
 ])('%s gives %i', async (path, status, message) => {
   expect(await get(path)).toMatchObject({ status, body: { message: expect.stringContaining(message) } });
 });

@@ -58,3 +58,5 @@ export const MESSAGES: Readonly<Record<MessageType, Layout>> = {
   set_async: asyncConfig,
   meter_mod: meterMod,
 };
+
+export const MESSAGE_TYPE_NAMES = Object.freeze(Object.keys(MESSAGES) as MessageType[]);

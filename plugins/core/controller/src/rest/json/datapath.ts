@@ -6,9 +6,7 @@ import {
   type Static,
   Type,
 } from '@caravan/sdk';
-
-const Words = Type.Array(Type.String());
-const Time = Type.String({ format: 'date-time' });
+import { Time, Words, wordsJson } from './schemas.ts';
 
 export const DatapathJson = Type.Object({
   dpid: Type.String(),
@@ -54,7 +52,7 @@ export function datapathJson(datapath: Datapath): Static<typeof DatapathJson> {
     num_tables: datapath.tableCount,
     device_ip: remote.address.replace(/^::ffff:(?=\d+\.)/, ''),
     device_port: remote.port,
-    capabilities: named(datapath.capabilities),
+    capabilities: wordsJson(datapath.capabilities),
     mfr: description.mfr_desc,
     hw: description.hw_desc,
     sw: description.sw_desc,
@@ -70,8 +68,8 @@ export function portJson(port: PortDescription, { version }: Datapath): Static<t
     mac: port.hw_addr,
     current_speed: port.curr_speed ?? 0,
     max_speed: port.max_speed ?? 0,
-    config: named(port.config),
-    state: version === '1.0' ? stateWords10(port) : named(port.state),
+    config: wordsJson(port.config),
+    state: version === '1.0' ? stateWords10(port) : wordsJson(port.state),
     current_features: featureWords(port.curr),
     advertised_features: featureWords(port.advertised),
     supported_features: featureWords(port.supported),
@@ -79,13 +77,8 @@ export function portJson(port: PortDescription, { version }: Datapath): Static<t
   };
 }
 
-/** Clients know only the spec's words, so a bit without a name is left out. */
-function named(flags: Flags<string>): string[] {
-  return flags.filter((flag) => typeof flag === 'string');
-}
-
 function featureWords(features: Flags<PortFeature>): string[] {
-  return named(features).map((name) => (/^\d|^other$/.test(name) ? `rate_${name}` : name));
+  return wordsJson(features).map((name) => (/^\d|^other$/.test(name) ? `rate_${name}` : name));
 }
 
 /** The two spanning-tree bits of 1.0 are one value. */
@@ -93,6 +86,6 @@ function stateWords10({ state }: PortDescription): string[] {
   const learns = state.includes('stp_learn');
   const forwarding = learns ? 'stp_block' : 'stp_forward';
   const notForwarding = learns ? 'stp_learn' : 'stp_listen';
-  const others = named(state).filter((word) => !word.startsWith('stp_'));
+  const others = wordsJson(state).filter((word) => !word.startsWith('stp_'));
   return [...others, state.includes('stp_forward') ? forwarding : notForwarding];
 }
