@@ -3,5 +3,5 @@ import type { Suite } from '../support/suite.ts';
 
 export default {
   description: 'the controller and the codec against real Open vSwitch',
-  needs: [mininetNeeds, { debian: ['openvswitch-testcontroller'] }],
+  needs: [mininetNeeds, { debian: ['openvswitch-testcontroller', 'openssl'] }],
 } satisfies Suite;
