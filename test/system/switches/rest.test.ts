@@ -186,7 +186,7 @@ describe.each(SWITCHES)('OpenFlow $version', ({ name, version, hosts }) => {
 
 test('a 1.3 pipeline with every kind of instruction is listed as it was written', async () => {
   const flows = `${bed.at('s2')}/flows`;
-  const match = [{ metadata: '0xff00000000000001', mask: '0xff000000000000ff' }, { eth_type: 'ipv6' }];
+  const match = [{ eth_type: 'ipv6' }, { metadata: '0xff00000000000001', mask: '0xff000000000000ff' }];
   const instructions = [
     { apply_actions: [{ push_vlan: 'vlan' }, { set_field: { vlan_vid: 13 } }, { dec_nw_ttl: true }] },
     { clear_actions: true },

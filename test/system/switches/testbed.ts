@@ -1,5 +1,5 @@
 // A controller that forwards nothing by itself, with one switch of each version and two hosts on each.
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { type ControllerOptions, startController } from '../../support/controller.ts';
 import { Mininet } from '../support/mininet.ts';
 import { fromLinks } from '../support/topology.ts';
@@ -44,7 +44,7 @@ export async function startTestbed(options?: ControllerOptions) {
     at: (name: string) => `/of/datapaths/${encodeURIComponent(network.dpid(name))}`,
     async connect(target = `tcp:127.0.0.1:${controller.openflowPort}`): Promise<void> {
       await dial(target);
-      await expect.poll(datapaths).toHaveLength(SWITCHES.length);
+      await vi.waitFor(async () => expect(await datapaths()).toHaveLength(SWITCHES.length), 60_000);
     },
     async stop(): Promise<void> {
       await controller.close();

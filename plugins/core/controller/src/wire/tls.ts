@@ -34,10 +34,11 @@ export const tlsListener = component({
       handshake?.deadline.dispose();
       return handshake?.socket;
     };
-    const refuse = (peer: string, reason: string): void => {
-      const socket = finish(peer);
-      socket?.destroy();
-      if (socket) refusals.warn({ peer }, `Refused a TLS connection: ${reason}`);
+    // Once there is a TLS socket, that is the one to end: closing the plain one from a TLS callback crashes Node.
+    const refuse = (peer: string, reason: string, secure?: TLSSocket): void => {
+      const plain = finish(peer);
+      (secure ?? plain)?.destroy();
+      if (plain) refusals.warn({ peer }, `Refused a TLS connection: ${reason}`);
     };
 
     const credentials = await loadCredentials(host.openflowTls);
@@ -50,13 +51,16 @@ export const tlsListener = component({
     } as const;
     const server = createServer(options, (socket) => {
       const peer = peerOf(socket);
-      if (!socket.authorized) refuse(peer, whyUnauthorized(socket));
-      if (socket.authorized && finish(peer)) operator.accept(socket);
+      if (!socket.authorized) refuse(peer, whyUnauthorized(socket), socket);
+      else if (finish(peer)) operator.accept(socket);
       else socket.destroy();
     });
     server.on('tlsClientError', (error: Error & { reason?: string }, socket) => {
-      refuse(peerOf(socket), `${error.reason ?? error.message}; is the switch set to use TLS on this port?`);
-      socket.destroy();
+      refuse(
+        peerOf(socket),
+        `${error.reason ?? error.message}; is the switch set to use TLS on this port?`,
+        socket,
+      );
     });
 
     const begin = (socket: Socket): void => {

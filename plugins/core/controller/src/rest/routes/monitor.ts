@@ -34,8 +34,11 @@ export function monitorRoutes(
       }),
     }),
     handle({ params }) {
-      datapathAt(rest, params);
-      return { controllers: { master: self().address, slaves: [] } };
+      const { address } = self();
+      const isMaster = datapathAt(rest, params).role === 'master';
+      return {
+        controllers: isMaster ? { master: address, slaves: [] } : { master: null, slaves: [address] },
+      };
     },
   });
 }

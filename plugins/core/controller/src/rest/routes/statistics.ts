@@ -1,5 +1,5 @@
 import { type CaravanError, type Datapath, messageOf, type TSchema, Type } from '@caravan/sdk';
-import { isSwitchError } from '../../errors.ts';
+import { isBeyondApp } from '../../errors.ts';
 import { datapathAt, noSuch, OF, ON_VERSION_10, type Rest, since13, Version } from '../context.ts';
 import { versionJson } from '../json/datapath.ts';
 import { groupId } from '../json/group.ts';
@@ -74,7 +74,7 @@ export function statisticsRoutes(rest: Rest): void {
       kind.read(rest, datapath, id).then(
         (items) => entry(datapath, items),
         (error) =>
-          isSwitchError(error) ? { ...entry(datapath, []), error: messageOf(error) } : Promise.reject(error),
+          isBeyondApp(error) ? { ...entry(datapath, []), error: messageOf(error) } : Promise.reject(error),
       );
 
     rest.web.route({
