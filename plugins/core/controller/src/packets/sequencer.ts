@@ -9,6 +9,7 @@ import {
 } from '@caravan/sdk';
 import type { Switch } from '../switches/switch.ts';
 import { PacketContext } from './packet-context.ts';
+import { possibleProtocols } from './possible-protocols.ts';
 import { type PacketListener, Stage } from './stage.ts';
 import { Tallies } from './tallies.ts';
 import { WaitingRoom } from './waiting-room.ts';
@@ -24,6 +25,9 @@ export class Sequencer {
   readonly tallies = new Tallies();
   /** In calling order. Replaced, never changed. */
   #stages: readonly Stage[] = [];
+  /** Those that take every packet, and the protocols that the others ask for. */
+  #unfiltered: readonly Stage[] = [];
+  #filters = 0;
   #view: DataView | undefined;
   #bytes: Uint8Array = new Uint8Array(0);
   #untilSample = 0;
@@ -53,7 +57,7 @@ export class Sequencer {
         stage.room = new WaitingRoom(this.now());
       else this.#remove(stage);
     });
-    this.#stages = [...this.#stages, stage].sort(Stage.compare);
+    this.#arrange([...this.#stages, stage].sort(Stage.compare));
     for (const place of this.#stages) {
       if (
         place.consumer.app.id !== consumer.app.id ||
@@ -84,7 +88,8 @@ export class Sequencer {
   dispatch(source: Switch, view: DataView, start: number, end: number): void {
     const packet = new PacketContext(source, view, start, end);
     this.tallies.received.add(end - packet.dataStart);
-    this.#run(packet, this.#stages);
+    const mayPassFilter = (possibleProtocols(view, packet.dataStart, end) & this.#filters) !== 0;
+    this.#run(packet, mayPassFilter ? this.#stages : this.#unfiltered);
   }
 
   #run(packet: PacketContext, stages: readonly Stage[]): void {
@@ -146,7 +151,13 @@ export class Sequencer {
   }
 
   #remove(stage: Stage): void {
-    this.#stages = this.#stages.filter((other) => other !== stage);
+    this.#arrange(this.#stages.filter((other) => other !== stage));
+  }
+
+  #arrange(stages: readonly Stage[]): void {
+    this.#stages = stages;
+    this.#unfiltered = stages.filter(({ protocols }) => protocols === 0);
+    this.#filters = stages.reduce((all, { protocols }) => all | protocols, 0);
   }
 
   /** One array serves all the packets of a read. */

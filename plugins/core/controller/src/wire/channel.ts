@@ -37,9 +37,11 @@ export class Channel {
     this.outbox = new Outbox(socket, traffic, receiver);
     this.lastReadAt = now();
     socket.on('data', (chunk: Buffer) => {
-      this.lastReadAt = now();
       this.#fullReads = chunk.length < FULL_READ ? 0 : this.#fullReads + 1;
-      if (this.#takeTurn(this.#inbox.add(chunk)) && this.#fullReads < TURN_FULL_READS) return;
+      const mayGoOn = this.#takeTurn(this.#inbox.add(chunk));
+      // After the turn, so that the answer does not wait for the clock.
+      this.lastReadAt = now();
+      if (mayGoOn && this.#fullReads < TURN_FULL_READS) return;
       this.#fullReads = 0;
       socket.pause();
       setImmediate(this.#resume);
