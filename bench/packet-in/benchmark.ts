@@ -7,6 +7,7 @@ import { HOSTS, PORTS } from './load/traffic.ts';
 import { OF_1_0, OF_1_3, type WireVersion } from './load/wire.ts';
 import { measure, type Sample, type Trial } from './measure.ts';
 import { type Contender, peerNeeds, startBareLoop, startOsKen, startTestController } from './peers/index.ts';
+import { connectMany, overload } from './scale.ts';
 
 const WORK = `Each switch has ${HOSTS} hosts on ${PORTS} ports, which the controller first learns from a broadcast each.
 Each measured packet-in is a buffered 64-byte UDP frame between two of them. The controller learns
@@ -119,7 +120,7 @@ export default {
     if (controllerCore === undefined || generatorCore === undefined) {
       throw new Error('This benchmark needs two cores: one for the controller and one for the load.');
     }
-    const effort = quick ? { rounds: 1, ms: 700 } : { rounds: 5, ms: 1000 };
+    const effort = quick ? { rounds: 1, ms: 700 } : { rounds: 5, ms: 600 };
     console.log(`${WORK}\nFigures are medians. Rounds, interleaved: ${effort.rounds} of ${effort.ms} ms.`);
 
     const running: Contender[] = [];
@@ -138,7 +139,9 @@ export default {
       };
       await pin([process.pid], generatorCore);
       const older = await compare(all, 'OpenFlow 1.0', OF_1_0, effort);
-      return [...older, ...(await compare(all, 'OpenFlow 1.3', OF_1_3, effort))];
+      const newer = await compare(all, 'OpenFlow 1.3', OF_1_3, effort);
+      const many = await connectMany(all.caravan, quick ? 1 : 3);
+      return [...older, ...newer, ...many, ...(await overload(all.caravan, quick ? 6000 : 60_000))];
     } finally {
       for (const contender of running) await contender.stop();
     }

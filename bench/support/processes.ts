@@ -44,3 +44,11 @@ export function allowedCores(): number[] {
 export async function pin(pids: readonly number[], core: number): Promise<void> {
   for (const pid of pids) await run(['taskset', '--all-tasks', '--pid', '--cpu-list', `${core}`, `${pid}`]);
 }
+
+/** Their resident memory together. Pages that they share count once for each. */
+export function residentMegabytes(pids: readonly number[]): number {
+  const kilobytes = pids.map((pid) =>
+    Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s*(\d+)/)?.[1] ?? 0),
+  );
+  return (kilobytes.reduce((sum, each) => sum + each, 0) * 1024) / 1e6;
+}
