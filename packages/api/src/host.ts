@@ -1,4 +1,5 @@
 import { token } from '@caravan/kernel/model';
+import type { CassandraSettings } from './cassandra.ts';
 
 /** Why the process before this one ended without being asked to. */
 export interface Crash {
@@ -15,6 +16,8 @@ export interface Host {
   readonly version: string;
   /** Absolute. A shipped plugin keeps its files in a subfolder named after it. */
   readonly dataDir: string;
+  /** Absent if the store is embedded. */
+  readonly cassandra?: CassandraSettings;
   /** The address to listen on. */
   readonly bind: string;
   /** The HTTPS port; 0 picks a free one. */

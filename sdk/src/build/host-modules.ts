@@ -3,6 +3,7 @@ export const HOST_MODULES = [
   '@caravan/sdk',
   '@caravan/sdk/openflow',
   'better-sqlite3',
+  'cassandra-driver',
   'reflect-metadata',
 ] as const;
 

@@ -11,6 +11,7 @@ export const hostModules: Record<HostModule, () => unknown> = {
   '@caravan/sdk': () => plain(sdk),
   '@caravan/sdk/openflow': () => plain(openflow),
   'better-sqlite3': () => createRequire(import.meta.url)('better-sqlite3'),
+  'cassandra-driver': () => createRequire(import.meta.url)('cassandra-driver'),
   // It patches the global Reflect, and each further copy would register itself there for good.
   'reflect-metadata': () => createRequire(import.meta.url)('reflect-metadata'),
 };

@@ -1,6 +1,7 @@
 import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
 import { type Crash, component, Host } from '@caravan/sdk';
+import { cassandraOf } from '../start/cassandra.ts';
 import { openflowTlsOf } from '../start/openflow-tls.ts';
 import type { Launch } from '../supervisor/protocol.ts';
 import { supervisionComponent } from './supervision.ts';
@@ -8,6 +9,7 @@ import { supervisionComponent } from './supervision.ts';
 export class ProcessHost implements Host {
   readonly version = PLATFORM_VERSION;
   readonly dataDir: string;
+  readonly cassandra: Host['cassandra'];
   readonly bind: string;
   readonly port: number;
   readonly openflowPorts: readonly number[];
@@ -26,6 +28,7 @@ export class ProcessHost implements Host {
     this.lastCrash = last && { code: last.code, message: last.message, appId: last.appId, time: last.time };
     this.safeMode = crashLoop || settings.safeMode;
     this.dataDir = settings.data;
+    this.cassandra = cassandraOf(settings);
     this.bind = settings.bind;
     this.port = settings.port;
     this.openflowPorts = settings.openflowPort;

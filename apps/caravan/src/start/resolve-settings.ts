@@ -29,7 +29,7 @@ export function resolveSettings(flags: Values, env: NodeJS.ProcessEnv): Settings
     try {
       return source && setting.parse(source.value, source.folder);
     } catch (expected) {
-      const given = JSON.stringify(source?.value);
+      const given = setting.secret ? 'what was given' : JSON.stringify(source?.value);
       throw invalid(`${source?.name} must be ${messageOf(expected)}, not ${given}.`);
     }
   };

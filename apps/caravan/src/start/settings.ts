@@ -1,3 +1,4 @@
+import { CASSANDRA_SETTINGS } from './cassandra.ts';
 import {
   address,
   between,
@@ -19,6 +20,8 @@ export interface Setting<T = unknown> {
   readonly parse: Parser<T>;
   /** An array makes the flag repeatable. */
   readonly default: unknown;
+  /** Has no flag, since other users can read a command line, and is never shown in an error. */
+  readonly secret?: boolean;
 }
 
 /** Each entry `fooBar` is the flag `--foo-bar`, the variable `CARAVAN_FOO_BAR` and the config key `foo-bar`. */
@@ -99,6 +102,7 @@ export const SETTINGS = {
     parse: port,
     default: 9229,
   },
+  ...CASSANDRA_SETTINGS,
   logLevel: {
     argument: 'LEVEL',
     description: 'debug, info, warn or error',

@@ -31,14 +31,8 @@ export class AppData {
     private readonly warn: (error: unknown) => void,
   ) {}
 
-  exclusively<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.#last.then(step);
-    this.#last = result.catch(() => {});
-    return result;
-  }
-
   open(definition: Definition, opener: Opener): Promise<Table> {
-    return this.exclusively(async () => {
+    return this.#exclusively(async () => {
       opener.checkOpen();
       const revision = opener.trial();
       const entries = await this.#settle(opener.committed(), revision);
@@ -50,12 +44,17 @@ export class AppData {
           'store-too-large',
           `${this.app} already has ${LIMITS.entitiesPerApp} entities, which is the most for one app.`,
         );
+      const fits = entry.live && sameLayout(entry.live.layout, definition.layout) ? entry.live : undefined;
+      if (await this.#isElsewhere(entry.trial)) {
+        if (fits && revision === undefined) return fits.table;
+        const message = `Another controller is upgrading ${this.app}. Try again after.`;
+        throw new CaravanError('unavailable', 'store-changing', message);
+      }
       if (entry.live) checkSuccessor(this.app, entry.live.layout, definition.layout);
       if (revision !== undefined && !entry.trial) {
-        entry = { ...entry, trial: { revision, before: entry.live } };
+        entry = { ...entry, trial: { revision, owner: this.#self, before: entry.live } };
         await this.catalogue.save(entry);
       }
-      const fits = entry.live && sameLayout(entry.live.layout, definition.layout) ? entry.live : undefined;
       const { table } = fits ?? (await this.#rebuild(entry, definition, opener));
       // A table that the trial made needs no log: undoing drops it.
       if (table.id === entry.trial?.before?.table.id) this.#logged.add(table.id);
@@ -68,7 +67,7 @@ export class AppData {
     // Writes keep their order when a trial ends while some still wait their turn.
     if (this.#loggedWrites === 0 && !this.#logged.has(table.id)) return backend.write(table, changes);
     this.#loggedWrites++;
-    return this.exclusively(async () => {
+    return this.#inTurn(async () => {
       try {
         if (this.#logged.has(table.id)) await this.undo.remember(table, changes);
         await backend.write(table, changes);
@@ -80,26 +79,66 @@ export class AppData {
 
   /** Keeps the work of the committed revision, and undoes that of any other except the one `onTrial`. */
   async settle(committed: string | undefined, onTrial?: string): Promise<void> {
-    await this.exclusively(() => this.#settle(committed, onTrial));
+    await this.#exclusively(() => this.#settle(committed, onTrial));
   }
 
-  purge(): Promise<void> {
-    return this.exclusively(async () => {
+  /** Notes that a purge is due, so that a crash while the app stops cannot make us forget. */
+  planPurge(): Promise<void> {
+    return this.#exclusively(async () => {
+      const purge = { owner: this.#self };
       const entries = await this.catalogue.list(this.app);
-      await this.catalogue.save(...entries.map((entry) => replaced(entry)));
-      for (const { name, trial } of entries) {
-        if (trial?.before) await this.undo.forget(trial.before.table);
-        await this.catalogue.sweep(this.app, name);
-      }
-      this.#logged.clear();
+      await this.catalogue.save(...entries.map((entry) => ({ ...entry, purge })));
     });
   }
 
-  async #settle(committed: string | undefined, onTrial?: string): Promise<Entry[]> {
+  purge(): Promise<void> {
+    return this.#exclusively(() => this.#purge());
+  }
+
+  get #self(): string | undefined {
+    return this.catalogue.backend.sharing?.self;
+  }
+
+  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(step);
+    this.#last = result.catch(() => {});
+    return result;
+  }
+
+  /** In turn, and apart from the steps of other controllers too. */
+  #exclusively<T>(step: () => Promise<T>): Promise<T> {
+    return this.#inTurn(() => this.catalogue.backend.sharing?.locked(this.app, step) ?? step());
+  }
+
+  /** Whether it is the work of another controller that is still alive. */
+  async #isElsewhere(work?: { readonly owner?: string }): Promise<boolean> {
+    if (!work?.owner || work.owner === this.#self) return false;
+    return (await this.catalogue.backend.sharing?.others())?.includes(work.owner) ?? false;
+  }
+
+  async #purge(): Promise<void> {
     const entries = await this.catalogue.list(this.app);
+    await this.catalogue.save(...entries.map((entry) => replaced(entry)));
+    for (const { name, trial } of entries) {
+      if (trial?.before) await this.undo.forget(trial.before.table);
+      await this.catalogue.sweep(this.app, name);
+    }
+    this.#logged.clear();
+  }
+
+  async #settlePurge(): Promise<Entry[]> {
+    const entries = await this.catalogue.list(this.app);
+    const planned = entries.find(({ purge }) => purge)?.purge;
+    if (!planned || (await this.#isElsewhere(planned))) return entries;
+    await this.#purge();
+    return [];
+  }
+
+  async #settle(committed: string | undefined, onTrial?: string): Promise<Entry[]> {
+    const entries = await this.#settlePurge();
     for (const entry of entries) {
       const { trial } = entry;
-      const ended = trial && trial.revision !== onTrial;
+      const ended = trial && trial.revision !== onTrial && !(await this.#isElsewhere(trial));
       if (ended) {
         const keep = trial.revision === committed;
         if (trial.before) {
@@ -119,6 +158,8 @@ export class AppData {
     const live = newGeneration(definition.layout);
     try {
       await this.catalogue.prepare(entry, live);
+      // Other controllers may still be writing the rows that are about to be copied.
+      if (old) await this.catalogue.backend.sharing?.seal(old.table);
       if (old) await migrate(this.catalogue.backend, old, live, definition, () => opener.checkOpen());
       const unused = old && old.table.id !== trial?.before?.table.id ? [old.table] : [];
       await this.catalogue.save({ ...entry, live, discarded: [...entry.discarded, ...unused] });

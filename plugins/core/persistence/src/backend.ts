@@ -49,12 +49,29 @@ export interface Bodies {
   readonly last?: string;
 }
 
+/** What a database adds when several controllers use it at once. */
+export interface Sharing {
+  /** This controller's name, which outlasts its restarts. */
+  readonly self: string;
+  /** Rises when another controller goes, perhaps in the middle of a change. */
+  readonly departures: number;
+  /** The other controllers that are alive. */
+  others(): Promise<string[]>;
+  /** Runs a step while no other controller runs one of that name. If the lock is lost, its calls fail. */
+  locked<T>(name: string, step: () => Promise<T>): Promise<T>;
+  /** Once this resolves, every acknowledged write to the table can be read, and no more are acknowledged. */
+  seal(table: Table): Promise<void>;
+  unseal(table: Table): Promise<void>;
+}
+
 /**
  * Ordered tables of text, and all that a database has to supply. Keys, partitions and positions are any
  * well-formed text, the empty text included, ordered by their UTF-8 bytes. No call may hold the event loop
  * for long. Every failure is a `CaravanError`.
  */
 export interface Backend {
+  /** Absent if the database has one user. */
+  readonly sharing?: Sharing;
   /** Does nothing if the table exists. */
   create(table: Table): Promise<void>;
   /** Does nothing if the table does not exist. */

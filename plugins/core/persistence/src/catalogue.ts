@@ -13,6 +13,8 @@ export interface Generation {
 
 export interface Trial {
   readonly revision: string;
+  /** The controller that runs it, on a shared database. */
+  readonly owner?: string;
   /** What was live when the trial began. Absent if the trial made the entity. */
   readonly before?: Generation;
 }
@@ -23,6 +25,8 @@ export interface Entry {
   readonly name: string;
   readonly live?: Generation;
   readonly trial?: Trial;
+  /** The app has been uninstalled with its data, which goes once the app has stopped. */
+  readonly purge?: { readonly owner?: string };
   /** Tables to drop. A new one is listed here until it is complete, so that a crash leaks nothing. */
   readonly discarded: readonly Table[];
 }
@@ -39,6 +43,10 @@ export function replaced(entry: Entry, live?: Generation): Entry {
   const held = [entry.live?.table, entry.trial?.before?.table, ...entry.discarded];
   const discarded = held.filter((table): table is Table => !!table && table.id !== live?.table.id);
   return { app: entry.app, name: entry.name, live, discarded };
+}
+
+export function changing(message = 'This data has been removed or replaced.'): CaravanError {
+  return new CaravanError('conflict', 'store-changing', message);
 }
 
 export function newerFormat(what: string, found: number, known: number): CaravanError {
@@ -88,6 +96,8 @@ export class Catalogue {
   async sweep(app: string, name: string): Promise<void> {
     const entry = await this.get(app, name);
     if (entry.discarded.length === 0) return;
+    // A migration that was given up leaves its source sealed.
+    if (entry.live) await this.backend.sharing?.unseal(entry.live.table);
     for (const table of entry.discarded) await this.backend.drop(table);
     await this.save({ ...entry, discarded: [] });
   }

@@ -25,6 +25,7 @@ export class Engine implements StoreTransfer {
   readonly #data = new Map<string, AppData>();
   readonly #sessions = new Set<Session>();
   #importing = false;
+  #departures = 0;
 
   private constructor(
     private readonly backend: Backend,
@@ -40,13 +41,27 @@ export class Engine implements StoreTransfer {
     const engine = new Engine(backend, apps, log);
     await engine.#catalogue.create();
     await engine.#undo.create();
-    for (const { app, trial, discarded } of await engine.#catalogue.list()) {
-      if (!trial && discarded.length === 0) continue;
-      const info = apps.find(app);
-      // With the app unknown there is nothing to judge its trial by; its next open does that.
-      await engine.#dataOf(app).settle(info?.revision, info ? undefined : trial?.revision);
-    }
+    await engine.#recover(() => true);
     return engine;
+  }
+
+  /** Finishes what a controller that shares the database left half done when it went. */
+  async recoverFromDepartures(): Promise<void> {
+    const { sharing } = this.backend;
+    if (!sharing || sharing.departures === this.#departures) return;
+    const { departures } = sharing;
+    // An operation under way here settles the app's data by itself.
+    await this.#recover((app) => !this.apps.find(app)?.state?.endsWith('ING'));
+    this.#departures = departures;
+  }
+
+  async #recover(isIdle: (app: string) => boolean): Promise<void> {
+    for (const { app, trial, purge, discarded } of await this.#catalogue.list()) {
+      if ((!trial && !purge && discarded.length === 0) || !isIdle(app)) continue;
+      const info = this.apps.find(app);
+      // With the app unknown there is nothing to judge its trial by; its next open does that.
+      await this.#dataOf(app).settle(info?.revision, info ? undefined : trial?.revision);
+    }
   }
 
   storeFor({ app, scope }: Pick<Consumer, 'app' | 'scope'>): Store {
@@ -69,6 +84,7 @@ export class Engine implements StoreTransfer {
 
   async onAppEvent({ type, app, purge }: AppEvent): Promise<void> {
     if (SETTLING.has(type)) await this.#dataOf(app.id).settle((this.apps.find(app.id) ?? app).revision);
+    if (type === 'UNINSTALLING' && purge) await this.#dataOf(app.id).planPurge();
     if (type === 'UNINSTALLED' && purge) await this.#dataOf(app.id).purge();
   }
 
@@ -86,6 +102,12 @@ export class Engine implements StoreTransfer {
       );
     this.#importing = true;
     try {
+      if ((await this.backend.sharing?.others())?.length)
+        throw new CaravanError(
+          'conflict',
+          'store-in-use',
+          'Other controllers are using this store. Stop them before it is replaced.',
+        );
       await importStore(this.#catalogue, records);
     } finally {
       this.#importing = false;

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import {
   Apps,
   component,
@@ -10,11 +9,12 @@ import {
   StoreTransfer,
   token,
 } from '@caravan/sdk';
-import type { Backend } from './backend.ts';
+import { backendFor } from './choose-backend.ts';
 import { Engine } from './engine.ts';
-import { SqliteBackend } from './sqlite/sqlite-backend.ts';
 
 const PROBE_INTERVAL_MS = 1000;
+/** A database that is silent for longer is left to come up in the background. */
+const FIRST_PROBE_WAIT_MS = 8000;
 const StartedEngine = token<Engine>('caravan.persistence.engine');
 
 /**
@@ -26,16 +26,18 @@ const database = component({
   needs: { host: Host, apps: Apps },
   async activate({ host, apps }, context) {
     const { scope, log } = context;
-    const backend: Backend = new SqliteBackend(join(host.dataDir, 'persistence', 'store.db'));
+    const backend = await backendFor(host);
     scope.defer(() => backend.close());
     let engine: Engine | undefined;
-    let startFailure: unknown;
+    let startFailure: unknown = 'The store is still starting.';
+    let watching: Promise<void> | undefined;
     let reported: string | undefined;
     const problem = (): string | undefined =>
       backend.fault?.message ?? (engine ? undefined : messageOf(startFailure));
 
     const start = async (): Promise<void> => {
       const started = await Engine.start(backend, apps, log);
+      if (scope.disposed) return;
       const listening = apps.onEvent((event) => started.onAppEvent(event));
       scope.defer(() => listening.dispose());
       context.provide(StartedEngine, started);
@@ -47,14 +49,25 @@ const database = component({
         await start().catch((error) => {
           startFailure = error;
         });
+      if (!backend.fault)
+        await engine
+          ?.recoverFromDepartures()
+          .catch((err) => log.warn({ err }, "Could not yet finish another controller's change"));
       const found = problem();
       if (found === reported || scope.disposed) return;
       reported = found;
       if (found) log.error(found);
       else log.info('The store works again');
     };
-    await watch();
-    context.every(PROBE_INTERVAL_MS, watch);
+    const watchOnce = (): Promise<void> =>
+      (watching ??= watch().finally(() => {
+        watching = undefined;
+      }));
+    await Promise.race([
+      watchOnce(),
+      new Promise<void>((resolve) => context.after(FIRST_PROBE_WAIT_MS, resolve)),
+    ]);
+    context.every(PROBE_INTERVAL_MS, watchOnce);
     context.addHealthCheck((): Health => {
       const reason = problem();
       return reason ? { status: 'CRITICAL', reason } : { status: 'OK' };

@@ -27,6 +27,7 @@ export class UndoLog {
   }
 
   async restore({ table, layout }: Generation): Promise<void> {
+    await this.backend.sharing?.unseal(table);
     for await (const page of this.#pages(table)) {
       const changes = page.map(({ position, body }) =>
         body === NO_ROW

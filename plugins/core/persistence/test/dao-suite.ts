@@ -40,6 +40,14 @@ export function daoSuite(newDatabase: NewDatabase) {
       expect(await stored('app.two')).toEqual(['app.two']);
     });
 
+    test('are purged even if the process dies while their app stops', async () => {
+      const rig = await startStore(newDatabase);
+      await (await rig.run().open(Alert)).put({ id: 'a' });
+      await rig.event('UNINSTALLING', 'app', true);
+      await rig.restart();
+      expect(await all(rig.engine.export())).toMatchObject([{ type: 'start' }, { type: 'end' }]);
+    });
+
     test('with integer keys are in numeric order', async () => {
       const Sample = entity({
         name: 's',

@@ -2,14 +2,14 @@ import { entity, Type } from '@caravan/sdk';
 import { describe, expect, test, vi } from 'vitest';
 import { all, code, type NewDatabase, startStore } from './support.ts';
 
-const V1 = entity({
+export const V1 = entity({
   name: 'host',
   version: 1,
   key: 'id',
   fields: Type.Object({ id: Type.Integer(), name: Type.String() }),
   indexes: { byName: { equal: ['name'] } },
 });
-const V3 = entity({
+export const V3 = entity({
   name: 'host',
   version: 3,
   key: 'id',
@@ -21,8 +21,8 @@ const Extra = { ...V1, name: 'extra' };
 const original = (count) => Array.from({ length: count }, (_, id) => ({ id, name: `h${id}` }));
 const migrated = (count) => original(count).map(({ id, name }) => ({ id, label: name, size: 0 - id }));
 
-/** Migrations and upgrade trials, on every back end. */
-export function upgradeSuite(newDatabase: NewDatabase) {
+/** Migrations and upgrade trials, on every back end. A slow one is cut off at every `stride`-th write. */
+export function upgradeSuite(newDatabase: NewDatabase, stride = 1) {
   async function seeded(count = 3) {
     const rig = await startStore(newDatabase);
     await (await rig.run().open(V1)).batch(original(count).map((put) => ({ put })));
@@ -133,7 +133,7 @@ export function upgradeSuite(newDatabase: NewDatabase) {
     test.for(endings)(
       'that %s and ends with %s is whole wherever it is cut off',
       async ([, winner, definition]) => {
-        for (let allowed = 0, finished = false; !finished; allowed++) {
+        for (let allowed = 0, finished = false; !finished; allowed += stride) {
           const rig = await seeded();
           const write = rig.backend.write.bind(rig.backend);
           let writes = 0;
@@ -150,6 +150,7 @@ export function upgradeSuite(newDatabase: NewDatabase) {
           if (kept) expect((await rig.rows(definition)).map(({ id }) => id)).toEqual([0, 2, 7]);
           else expect(await rig.rows(V1)).toEqual(original(3));
           expect(await rig.rows(Extra)).toHaveLength(kept ? 1 : 0);
+          await rig.backend.close();
         }
       },
     );

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { CaravanError } from '@caravan/sdk';
 import type { Backend, Bodies, Change, Range, Slice, Table } from '../backend.ts';
+import { changing } from '../catalogue.ts';
 import { LIMITS } from '../limits.ts';
 import { createDatabaseFile, DatabaseFile, LOG_BYTES } from './database-file.ts';
 import { DAMAGED, damaged, faultOf, full } from './faults.ts';
@@ -168,8 +169,7 @@ export class SqliteBackend implements Backend {
   /** Records a failure. A damaged file is let go of, since more writes could only make it worse. */
   #explain(error: unknown): CaravanError {
     // A table that was purged under a reader says nothing of the database's health.
-    if (error instanceof Error && error.message.startsWith('no such table'))
-      return new CaravanError('conflict', 'store-changing', 'This data has been removed or replaced.');
+    if (error instanceof Error && error.message.startsWith('no such table')) return changing();
     const fault = faultOf(this.path, error);
     if (this.#closed) return fault;
     if (this.#connection || this.fault?.code !== DAMAGED) this.fault = fault;

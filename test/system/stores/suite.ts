@@ -1,0 +1,7 @@
+import { cassandraNeeds } from '../support/cassandra.ts';
+import type { Suite } from '../support/suite.ts';
+
+export default {
+  description: 'the store, backup and restore on SQLite and on real Cassandra',
+  needs: [cassandraNeeds],
+} satisfies Suite;
