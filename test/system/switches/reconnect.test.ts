@@ -24,7 +24,7 @@ async function startPing([from, to]: readonly string[]) {
     '170',
     bed.network.host(to).ip,
   ]);
-  onTestFinished(() => ping.stop());
+  onTestFinished(() => ping.stop('SIGKILL'));
   return () =>
     [...ping.output().matchAll(/bytes from .* icmp_seq=(\d+)/g)].map(([, number]) => Number(number));
 }

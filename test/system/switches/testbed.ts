@@ -13,15 +13,12 @@ const FORWARDING_APPS = ['caravan.path-daemon', 'caravan.node-discovery', 'carav
 
 export type Testbed = Awaited<ReturnType<typeof startTestbed>>;
 
-/** The switches dial a closed port until `connect`. */
+/** The switches have no controller until `connect`. */
 export async function startTestbed(options?: ControllerOptions) {
   const controller = await startController(options);
   const links = SWITCHES.flatMap(({ name, hosts }) => hosts.map((host) => [host, name] as const));
   const switches = SWITCHES.map(({ name, version }) => ({ name, version }));
-  const network = await Mininet.start(
-    { ...fromLinks(links), switches },
-    { controllers: ['tcp:127.0.0.1:1'] },
-  );
+  const network = await Mininet.start({ ...fromLinks(links), switches }, { controllers: [] });
   for (const id of FORWARDING_APPS) {
     if ((await controller.rest.get(`/apps/${id}`)).body.app?.state === 'ACTIVE')
       await controller.rest.act(id, 'disable');

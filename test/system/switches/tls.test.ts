@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { connect as connectTls } from 'node:tls';
@@ -58,17 +57,12 @@ afterAll(async () => {
   folder.remove();
 });
 
-function log(): string {
-  const logs = join(bed.controller.dataDir, 'logs');
-  return readdirSync(logs)
-    .map((file) => readFileSync(join(logs, file), 'utf8'))
-    .join('');
-}
-
 test("a switch with another authority's certificate is refused, and the log says why", async () => {
   await identifyAs('stranger');
   await bed.dial(`ssl:127.0.0.1:${port}`);
-  await expect.poll(log).toMatch(/Refused a TLS connection: the certificate of \S+CN=stranger/);
+  await expect
+    .poll(() => bed.controller.output, { timeout: 20_000 })
+    .toMatch(/Refused a TLS connection: the certificate of \S+CN=stranger/);
   expect(await bed.datapaths()).toEqual([]);
   expect(await bed.network.ovs.connections()).toEqual([]);
 });
