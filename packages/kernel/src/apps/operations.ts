@@ -36,7 +36,7 @@ export class Operations {
     return this.supervision.operate(async () => {
       const files = await readZip(zip, this.limits);
       const { manifest, bundles } = describeApp(files);
-      const signer = this.trust.check(files, manifest);
+      const signer = await this.trust.check(files, manifest);
       checkPlatform(manifest);
       const entry = catalog.exactly(manifest.id) ?? new Entry(manifest.id, { wanted: 'ACTIVE', deployed: 0 });
       refuseEssential(entry, 'replaced');

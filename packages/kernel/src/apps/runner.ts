@@ -47,7 +47,7 @@ export class Runner {
     if (revision.shipped) return readFolder(revision.folder, (path) => path.endsWith('/index.cjs'));
     const files = await readFolder(revision.folder);
     checkPlatform(revision.manifest);
-    if (this.trust.check(files, revision.manifest) !== revision.signer) {
+    if ((await this.trust.check(files, revision.manifest)) !== revision.signer) {
       const message = `The signature of ${revision.manifest.id} is not the one that was uploaded. Upload the app again.`;
       throw new CaravanError('invalid', 'bad-signature', message);
     }

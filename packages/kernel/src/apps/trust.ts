@@ -1,7 +1,7 @@
 import { type AppFiles, quote, refusal } from '../archive/files.ts';
 import { fingerprintOf, pemOf, readPublicKey } from '../archive/keys.ts';
 import type { Manifest } from '../archive/manifest.ts';
-import { verifyFiles } from '../archive/signature.ts';
+import { verifyFilesInTurns } from '../archive/signature.ts';
 import type { Signer, Signers } from '../contracts/signers.ts';
 import { CaravanError, messageOf } from '../model/errors.ts';
 import { DurableList } from '../util/durable.ts';
@@ -79,8 +79,8 @@ export class Trust implements Signers {
   }
 
   /** Throws unless the files may run. Gives the signer's fingerprint, if they are signed. */
-  check(files: AppFiles, manifest: Manifest): string | undefined {
-    const signer = verifyFiles(files);
+  async check(files: AppFiles, manifest: Manifest): Promise<string | undefined> {
+    const signer = await verifyFilesInTurns(files);
     // Where anyone may upload without a signature, refusing an unknown one would protect nothing.
     if (this.allowUnsigned) return signer?.fingerprint;
     if (!signer) {

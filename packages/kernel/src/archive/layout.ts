@@ -28,7 +28,8 @@ export function describeApp(files: AppFiles): AppLayout {
     .sort();
   const order = manifest.order.length > 0 ? manifest.order : present;
   const bundles = order.map((name) => describeBundle(files, name));
-  const unlisted = present.find((name) => !order.includes(name));
+  const listed = new Set(order);
+  const unlisted = present.find((name) => !listed.has(name));
   if (unlisted) {
     throw refusal(
       'bad-manifest',

@@ -105,9 +105,12 @@ export function parseBundleManifest(bytes: Uint8Array, path: string): BundleMani
   return { version, imports, exports };
 }
 
+export function checkDescriptorSize(path: string, bytes: number): void {
+  if (bytes > MAX_BYTES) throw refusal('bad-manifest', `${path} is over the limit of 256 KB. Shorten it.`);
+}
+
 function read<Schema extends TSchema>(schema: Schema, bytes: Uint8Array, path: string): Static<Schema> {
-  if (bytes.length > MAX_BYTES)
-    throw refusal('bad-manifest', `${path} is over the limit of 256 KB. Shorten it.`);
+  checkDescriptorSize(path, bytes.length);
   const value = tidy(parseJson(bytes, path));
   const problems = new Map<string, string>();
   for (const error of Errors(schema, value)) {

@@ -1,8 +1,20 @@
-import { isClutter, quote, refusal } from './files.ts';
+import { isUtf8 } from 'node:buffer';
+import { isClutter, MANIFEST, quote, refusal } from './files.ts';
 
 const MAX_PATH_BYTES = 1024;
 const MAX_SEGMENT_BYTES = 255;
 const MAX_DEPTH = 32;
+
+/** What the `jar` tool adds to whatever it packs. */
+const JAR_MANIFEST = 'META-INF/MANIFEST.MF';
+/** The upper half of code page 437, in which zips named their entries before UTF-8, as Windows still may. */
+const CP437 =
+  'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0';
+
+export function decodeName(bytes: Uint8Array): string {
+  if (isUtf8(bytes)) return Buffer.from(bytes).toString();
+  return Array.from(bytes, (byte) => CP437[byte - 128] ?? String.fromCharCode(byte)).join('');
+}
 
 /** An entry's name as a path inside the app's folder; empty for that folder itself. */
 export function safePath(name: string): string {
@@ -33,7 +45,11 @@ export function duplicate(name: string): Error {
 
 /** Drops clutter and wrapping folders, and refuses names that would land on one another. */
 export function arrange<Entry>(entries: readonly (readonly [string, Entry])[]): [string, Entry][] {
-  const kept = entries.filter(([path]) => path !== '' && !isClutter(path));
+  // Without a manifest of ours, the jar's is what shows a Java app.
+  const isOurs = entries.some(([path]) => `/${path}`.endsWith(`/${MANIFEST}`));
+  const kept = entries.filter(
+    ([path]) => path !== '' && !isClutter(path) && !(isOurs && path === JAR_MANIFEST),
+  );
   // Letter case is ignored because some file systems do.
   const taken = new Set<string>();
   for (const [path] of kept) {

@@ -1,6 +1,7 @@
 import { createHash, createPublicKey, sign, verify } from 'node:crypto';
 import { Type } from '@sinclair/typebox';
 import { Check } from '@sinclair/typebox/value';
+import { Turns } from '../util/turns.ts';
 import { type AppFiles, quote, refusal, SIGNATURE } from './files.ts';
 import { fingerprintOf, pemOf, readPrivateKey, readPublicKey } from './keys.ts';
 import { parseJson } from './text.ts';
@@ -23,12 +24,12 @@ export interface SignedBy {
 
 type Digests = readonly (readonly [path: string, sha256: string])[];
 
-function digestsOf(files: AppFiles): Digests {
+const sha256 = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
+
+function digestsOf(files: AppFiles, digest = sha256): Digests {
   return [...files]
     .filter(([path]) => path !== SIGNATURE)
-    .map(
-      ([path, bytes]) => [path.normalize('NFC'), createHash('sha256').update(bytes).digest('hex')] as const,
-    )
+    .map(([path, bytes]) => [path.normalize('NFC'), digest(bytes)] as const)
     .sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
@@ -52,6 +53,23 @@ export function signFiles(files: AppFiles, privateKeyPem: string): AppFiles {
 
 /** Who signed the files, or undefined if nobody did. Throws if they are not what was signed. */
 export function verifyFiles(files: AppFiles): SignedBy | undefined {
+  return verifyWith(files, sha256);
+}
+
+/** As `verifyFiles`, without holding up the event loop for a large app. */
+export async function verifyFilesInTurns(files: AppFiles): Promise<SignedBy | undefined> {
+  if (!files.has(SIGNATURE)) return undefined;
+  const turns = new Turns();
+  const digests = new Map<Uint8Array, string>();
+  for (const bytes of files.values()) {
+    const hash = createHash('sha256');
+    await turns.through(bytes, (slice) => hash.update(slice));
+    digests.set(bytes, hash.digest('hex'));
+  }
+  return verifyWith(files, (bytes) => digests.get(bytes) as string);
+}
+
+function verifyWith(files: AppFiles, digestOf: typeof sha256): SignedBy | undefined {
   const written = files.get(SIGNATURE);
   if (!written) return undefined;
   const document = written.length <= MAX_BYTES && parseJson(written, SIGNATURE);
@@ -63,7 +81,7 @@ export function verifyFiles(files: AppFiles): SignedBy | undefined {
     throw broken(`${SIGNATURE} was changed after signing`);
   }
   const signed = new Map(document.files);
-  for (const [path, digest] of digestsOf(files)) {
+  for (const [path, digest] of digestsOf(files, digestOf)) {
     if (signed.get(path) !== digest) {
       throw broken(`${quote(path)} was ${signed.has(path) ? 'changed' : 'added'} after signing`);
     }
