@@ -4,7 +4,7 @@ import { type Crash, component, Host } from '@caravan/sdk';
 import { cassandraOf } from '../start/cassandra.ts';
 import { openflowTlsOf } from '../start/openflow-tls.ts';
 import type { Launch } from '../supervisor/protocol.ts';
-import { supervisionComponent } from './supervision.ts';
+import { portKeeper } from './supervision.ts';
 
 export class ProcessHost implements Host {
   readonly version = PLATFORM_VERSION;
@@ -26,7 +26,7 @@ export class ProcessHost implements Host {
   ) {
     const last = incidents.at(-1);
     this.lastCrash = last && { code: last.code, message: last.message, appId: last.appId, time: last.time };
-    this.safeMode = crashLoop || settings.safeMode;
+    this.safeMode = crashLoop;
     this.dataDir = settings.data;
     this.cassandra = cassandraOf(settings);
     this.bind = settings.bind;
@@ -49,16 +49,13 @@ export class ProcessHost implements Host {
   }
 }
 
-export function hostApp(host: Host, launch: Launch): InlineApp {
+export function hostApp(host: Host): InlineApp {
   return {
     id: 'caravan.host',
     name: 'Host',
     description: 'Tells apps how the controller was started',
     version: host.version,
     essential: true,
-    components: [
-      component({ name: 'host', provides: Host, activate: () => host }),
-      supervisionComponent(launch),
-    ],
+    components: [component({ name: 'host', provides: Host, activate: () => host }), portKeeper],
   };
 }

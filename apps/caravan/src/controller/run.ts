@@ -13,7 +13,7 @@ import { closeInspector, openInspector } from './inspector.ts';
 import { createLog } from './log.ts';
 import { tell } from './notes.ts';
 import { checkPorts } from './ports.ts';
-import { quarantineOf, safeModeNotice } from './supervision.ts';
+import { quarantineOf, SAFE_MODE_NOTICE } from './supervision.ts';
 import { Watchdog } from './watchdog/index.ts';
 
 /** Taken before `takeOverFaults` replaces them. The first calls the second. */
@@ -55,7 +55,7 @@ async function serve(launch: Launch, host: ProcessHost, ending: Promise<unknown>
     const kernel = new Kernel({
       dataDir: settings.data,
       log,
-      shipped: [hostApp(host, launch), ...shippedApps()],
+      shipped: [hostApp(host), ...shippedApps()],
       hostModules,
       trust,
       allowUnsigned: settings.allowUnsigned,
@@ -106,8 +106,7 @@ function takeOverFaults(kernel: Kernel): void {
 function reportStart(launch: Launch, host: ProcessHost, log: Logger): void {
   for (const { appId, code, stack, message } of launch.incidents)
     log.error({ app: appId, code, stack }, `Restarted after a crash: ${message}`);
-  const notice = safeModeNotice(launch);
-  if (notice) host.announce(notice);
+  if (host.safeMode) host.announce(SAFE_MODE_NOTICE);
 }
 
 async function readKeys(paths: readonly string[]): Promise<Record<string, string>> {

@@ -90,7 +90,6 @@ export const SETTINGS = {
     parse: between(128, 1_048_576),
     default: 2048,
   },
-  safeMode: { description: 'start only the shipped apps', parse: yesOrNo, default: false },
   inspect: {
     description: "open Node's inspector on loopback, for a debugger",
     parse: yesOrNo,
