@@ -8,7 +8,9 @@ interface ShippedEntry {
 export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.persistence', essential: true },
   { id: 'caravan.config', essential: true },
+  { id: 'caravan.support', essential: true },
   { id: 'caravan.alerts', essential: true },
+  { id: 'caravan.audit', essential: true },
   { id: 'caravan.web', essential: true },
   { id: 'caravan.auth', essential: true },
   { id: 'caravan.admin', essential: true },

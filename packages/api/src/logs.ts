@@ -9,7 +9,7 @@ export interface LogLevels {
 }
 
 export interface LogLine {
-  /** Rises by one with each line of this process. */
+  /** Rises by one with each line. After a restart it starts higher. */
   readonly sequence: number;
   readonly level: LogLevel;
   readonly app: string | undefined;

@@ -46,6 +46,8 @@ export interface RouteRequest<Path extends string = string, Query = unknown, Bod
   readonly origin: string;
   /** Aborted when the client goes away or the route is removed. */
   readonly signal: AbortSignal;
+  /** Checks the token again, for a reply that lasts. Undefined once it has expired or been revoked. */
+  currentUser(): Promise<Principal | undefined>;
 }
 
 export interface RouteReply {

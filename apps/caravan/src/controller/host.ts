@@ -1,6 +1,6 @@
 import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
-import { type Crash, component, Host } from '@caravan/sdk';
+import { type ComponentDescriptor, type Crash, component, Host } from '@caravan/sdk';
 import { cassandraOf } from '../start/cassandra.ts';
 import { openflowTlsOf } from '../start/openflow-tls.ts';
 import type { Launch } from '../supervisor/protocol.ts';
@@ -49,13 +49,13 @@ export class ProcessHost implements Host {
   }
 }
 
-export function hostApp(host: Host): InlineApp {
+export function hostApp(host: Host, logs: ComponentDescriptor): InlineApp {
   return {
     id: 'caravan.host',
     name: 'Host',
     description: 'Tells apps how the controller was started',
     version: host.version,
     essential: true,
-    components: [component({ name: 'host', provides: Host, activate: () => host }), portKeeper],
+    components: [component({ name: 'host', provides: Host, activate: () => host }), portKeeper, logs],
   };
 }

@@ -46,16 +46,17 @@ async function serve(launch: Launch, host: ProcessHost, ending: Promise<unknown>
   const trust = settings.trustedKeys ?? (await readKeys(settings.trust));
   tell({ type: 'keep', kept: { trustedKeys: trust } });
   const zips = host.safeMode ? [] : await Promise.all(settings.deploy.map(readAppZip));
-  const log = await createLog(settings.logLevel);
+  const { log, logs, keepLogIn } = await createLog(settings.logLevel);
 
   const release = claimDataFolder(settings.data);
   try {
+    keepLogIn(settings.data);
     await checkPorts(settings);
     if (settings.inspect) openInspector(settings.inspectPort, host);
     const kernel = new Kernel({
       dataDir: settings.data,
       log,
-      shipped: [hostApp(host), ...shippedApps()],
+      shipped: [hostApp(host, logs), ...shippedApps()],
       hostModules,
       trust,
       allowUnsigned: settings.allowUnsigned,

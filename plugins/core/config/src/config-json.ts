@@ -55,6 +55,14 @@ export function readChanges(
   return Object.fromEntries(changes.filter(([key, value]) => !(keys[key]?.secret && value === HIDDEN)));
 }
 
+/** The keys that a PUT has changed, with the values now in force. */
+export function changesForAudit(written: Record<string, unknown>, config: ComponentConfig): object[] {
+  return Object.keys(readChanges(written, config)).map((name) => ({
+    name,
+    value: config.keys[name]?.value ?? HIDDEN,
+  }));
+}
+
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
 }

@@ -1,5 +1,5 @@
 import { Configurations, component, Type, Web } from '@caravan/sdk';
-import { ConfigJson, configJson, readChanges } from './config-json.ts';
+import { ConfigJson, changesForAudit, configJson, readChanges } from './config-json.ts';
 import { StoredConfig } from './storage.ts';
 
 const CONFIGS = '/sdn/v2.0/configs';
@@ -13,6 +13,10 @@ export const routes = component({
     const change = async (name: string, changes: Record<string, unknown>): Promise<object> => ({
       config: configJson(await stored.change(name, changes), name),
     });
+    const keysToReset = (name: string, named?: string[] | Record<string, unknown>): string[] => {
+      const current = configurations.get(name);
+      return Array.isArray(named) ? named : Object.keys(named ? readChanges(named, current) : current.keys);
+    };
 
     web.route({
       method: 'GET',
@@ -36,6 +40,9 @@ export const routes = component({
       summary: 'Change the given keys, while the component runs',
       body: Type.Object({ config: Values }),
       reply,
+      audit: ({ params, body }) => ({
+        data: { set: changesForAudit(body.config, configurations.get(params.component)) },
+      }),
       handle: ({ params, body }) =>
         change(params.component, readChanges(body.config, configurations.get(params.component))),
     });
@@ -45,10 +52,9 @@ export const routes = component({
       summary: 'Reset the given keys, or without a body all keys, to their defaults',
       body: Type.Optional(Type.Object({ config: Type.Union([Type.Array(Type.String()), Values]) })),
       reply,
+      audit: ({ params, body }) => ({ data: { reset: keysToReset(params.component, body?.config) } }),
       handle({ params, body }) {
-        const current = configurations.get(params.component);
-        const named = body?.config ?? Object.keys(current.keys);
-        const keys = Array.isArray(named) ? named : Object.keys(readChanges(named, current));
+        const keys = keysToReset(params.component, body?.config);
         return change(params.component, Object.fromEntries(keys.map((key) => [key, null])));
       },
     });

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import {
   type Authenticator,
   CaravanError,
@@ -8,22 +9,24 @@ import {
   type Principal,
 } from '@caravan/sdk';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Auditor } from './auditor.ts';
 import type { Endpoint } from './endpoint.ts';
 import { unexpected } from './errors.ts';
-import { Exchange } from './exchange.ts';
+import { Exchange, type Identify } from './exchange.ts';
 import { sendError } from './reply.ts';
 import type { RouteTable } from './route-table.ts';
 import { Traffic } from './traffic.ts';
 
 const BEARER = /^Bearer +(\S+)$/i;
 
-/** Takes a request through routing, access, input and handler, in that order. */
+/** Takes a request through routing, access, input, handler and audit, in that order. */
 export class Dispatcher {
   readonly traffic = new Traffic();
 
   constructor(
     private readonly table: RouteTable<Endpoint>,
     private readonly authenticator: Dynamic<Authenticator>,
+    private readonly auditor: Auditor,
     private readonly host: Host,
     private readonly log: Logger,
   ) {}
@@ -34,32 +37,44 @@ export class Dispatcher {
     const mark = url.indexOf('?');
     const path = mark < 0 ? url : url.slice(0, mark);
     let endpoint: Endpoint | undefined;
+    let params: Record<string, string> = {};
     let user: Principal | undefined;
+    let request: Exchange | undefined;
+    let error: CaravanError | undefined;
+    // Read now, because a socket forgets its peer once it has closed.
+    const origin = (raw.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     try {
       const match = this.table.find(method, path);
       if (!match) throw this.#noRoute(method, path);
-      endpoint = match.entry;
+      ({ entry: endpoint, params } = match);
       if (endpoint.access !== 'open') {
-        const found = this.#authenticate(
-          raw.headers['x-auth-token'] || BEARER.exec(raw.headers.authorization ?? '')?.[1],
-        );
-        user = admit(found instanceof Promise ? await found : found, endpoint);
+        const found = this.#authenticate(tokenOf(raw.headers));
+        user = found instanceof Promise ? await found : found;
+        admit(user, endpoint);
       }
       const { route } = endpoint;
       const query = route.query ? await endpoint.readQuery(url.slice(path.length + 1)) : {};
       const body = route.body ? await endpoint.readBody(raw, reply.raw) : undefined;
-      await Exchange.run(new Exchange(endpoint, reply, match.params, query, body, user));
+      request = new Exchange(endpoint, reply, params, query, body, user, origin, this.#identify);
+      await Exchange.run(request);
     } catch (err) {
-      if (err instanceof CaravanError) return sendError(reply, err);
+      if (err instanceof CaravanError) error = err;
       // A route that passes its input on to a switch learns only from the codec that the input is wrong.
-      if (err instanceof OpenFlowError)
-        return sendError(reply, new CaravanError(err.kind, err.code, err.message));
-      (endpoint?.owner.log ?? this.log).error({ err }, `${method} ${path} failed`);
-      sendError(reply, unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined));
-    } finally {
-      this.traffic.count(endpoint?.owner.app.id, reply.statusCode, performance.now() - began);
+      else if (err instanceof OpenFlowError) error = new CaravanError(err.kind, err.code, err.message);
+      else {
+        // The route's pattern, since a path may hold a secret.
+        (endpoint?.owner.log ?? this.log).error({ err }, `${method} ${endpoint?.path ?? path} failed`);
+        error = unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined);
+      }
+      sendError(reply, error);
     }
+    const status = reply.statusCode;
+    this.traffic.count(endpoint?.owner.app.id, status, performance.now() - began);
+    if (endpoint && this.auditor.wants(endpoint, status))
+      this.auditor.record({ endpoint, params, user, origin, request, status, code: error?.code });
   }
+
+  readonly #identify: Identify = async (headers) => this.#authenticate(tokenOf(headers));
 
   #authenticate(token: string | string[] | undefined): ReturnType<Authenticator['authenticate']> {
     if (typeof token !== 'string' || token === '') {
@@ -95,7 +110,11 @@ export class Dispatcher {
   }
 }
 
-function admit(user: Principal | undefined, { access }: Endpoint): Principal {
+function tokenOf(headers: IncomingHttpHeaders): string | string[] | undefined {
+  return headers['x-auth-token'] || BEARER.exec(headers.authorization ?? '')?.[1];
+}
+
+function admit(user: Principal | undefined, { access }: Endpoint): void {
   if (!user)
     throw new CaravanError(
       'unauthenticated',
@@ -108,5 +127,4 @@ function admit(user: Principal | undefined, { access }: Endpoint): Principal {
       'admin-only',
       `This call needs the admin role; ${user.name} is ${user.role}.`,
     );
-  return user;
 }

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { CaravanError, type Principal, type RouteRequest } from '@caravan/sdk';
 import type { FastifyReply } from 'fastify';
@@ -6,6 +7,8 @@ import { PendingReply, sendError } from './reply.ts';
 
 /** How long a handler may still take once its route is gone. */
 const REMOVAL_GRACE_MS = 30_000;
+
+export type Identify = (headers: IncomingHttpHeaders) => Promise<Principal | undefined>;
 
 function routeRemoved({ method, path }: Endpoint): CaravanError {
   return new CaravanError(
@@ -19,6 +22,7 @@ function routeRemoved({ method, path }: Endpoint): CaravanError {
 export class Exchange implements RouteRequest {
   readonly headers: RouteRequest['headers'];
   readonly #endpoint: Endpoint;
+  readonly #identify: Identify;
   readonly #reply: FastifyReply;
   #abort: AbortController | undefined;
   #stream: Readable | undefined;
@@ -31,14 +35,13 @@ export class Exchange implements RouteRequest {
     readonly query: Record<string, unknown>,
     readonly body: unknown,
     readonly user: Principal | undefined,
+    readonly origin: string,
+    identify: Identify,
   ) {
+    this.#identify = identify;
     this.#endpoint = endpoint;
     this.#reply = reply;
     this.headers = reply.request.raw.headers;
-  }
-
-  get origin(): string {
-    return (this.#reply.request.raw.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
   }
 
   // Made on demand: a signal costs more than the rest of a small request.
@@ -47,6 +50,10 @@ export class Exchange implements RouteRequest {
     if (this.#endpoint.removed || this.#reply.raw.destroyed) this.#abort.abort();
     else this.#watch();
     return this.#abort.signal;
+  }
+
+  currentUser(): Promise<Principal | undefined> {
+    return this.user ? this.#identify(this.headers) : Promise.resolve(undefined);
   }
 
   static async run(exchange: Exchange): Promise<void> {

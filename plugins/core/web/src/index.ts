@@ -1,5 +1,6 @@
 import {
   Apps,
+  AuditLog,
   Authenticator,
   component,
   Host,
@@ -9,6 +10,7 @@ import {
   Web,
   WebMonitor,
 } from '@caravan/sdk';
+import { Auditor } from './auditor.ts';
 import { ServerCertificate } from './certificate.ts';
 import { addCertificateRoutes } from './certificate-routes.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -34,10 +36,11 @@ function webFor(owner: Owner, table: RouteTable<Endpoint>, url: string): Web {
 export default component({
   name: 'server',
   provides: Web,
-  needs: { host: Host, apps: Apps, authenticator: optional(Authenticator) },
-  async activate({ host, apps, authenticator }, { app, id, scope, log, provide }) {
+  needs: { host: Host, apps: Apps, authenticator: optional(Authenticator), auditLog: optional(AuditLog) },
+  async activate({ host, apps, authenticator, auditLog }, context) {
+    const { app, id, scope, log, provide } = context;
     const table = new RouteTable<Endpoint>();
-    const dispatcher = new Dispatcher(table, authenticator, host, log);
+    const dispatcher = new Dispatcher(table, authenticator, new Auditor(auditLog, context), host, log);
     const certificate = await ServerCertificate.load(host);
     const url = await serve(host, certificate, dispatcher, scope);
 
