@@ -3,6 +3,7 @@ import {
   Alerts,
   type Consumer,
   component,
+  EventListeners,
   EventStream,
   Journal,
   keepTrimmed,
@@ -22,7 +23,7 @@ export const AlertDesk = token<Desk>('caravan.alerts.desk');
 
 const TOPIC_RETRY_MS = 5000;
 
-function alertsFor(consumer: Consumer, desk: Desk, listeners: Set<(alert: Alert) => unknown>): Alerts {
+function alertsFor(consumer: Consumer, desk: Desk, listeners: EventListeners<Alert>): Alerts {
   const app = consumer.app.id;
   let complained = false;
   return {
@@ -36,17 +37,8 @@ function alertsFor(consumer: Consumer, desk: Desk, listeners: Set<(alert: Alert)
         complained = true;
       }
     },
-    listen(listener, topics) {
-      const deliver = async (alert: Alert): Promise<void> => {
-        try {
-          if (!topics || topics.includes(alert.topic)) await consumer.run(() => listener(alert));
-        } catch (error) {
-          if (!consumer.scope.disposed) consumer.fault(error);
-        }
-      };
-      listeners.add(deliver);
-      return consumer.scope.defer(() => listeners.delete(deliver));
-    },
+    listen: (listener, topics) =>
+      listeners.add(consumer, (alert) => (!topics || topics.includes(alert.topic)) && listener(alert)),
   };
 }
 
@@ -78,7 +70,7 @@ export const manager = component({
     }),
   },
   activate({ store, systems, events }, context) {
-    const listeners = new Set<(alert: Alert) => unknown>();
+    const listeners = new EventListeners<Alert>();
     const journal = new Journal(AlertRows, store, context);
     const topics = new Topics(store, context.log);
     const desk = new Desk(journal, topics, {
@@ -90,9 +82,7 @@ export const manager = component({
       }),
       raised(alert) {
         events.current?.publish('alerts', { type: 'RAISED', alert: alertJson(alert) });
-        queueMicrotask(() => {
-          for (const deliver of listeners) deliver(alert);
-        });
+        queueMicrotask(() => listeners.emit([alert]));
       },
       stateChanged(change) {
         const data =
