@@ -224,6 +224,30 @@ importers:
         specifier: ^4.1.1
         version: 4.1.1
 
+  plugins/network/link-discovery:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
+  plugins/network/node-discovery:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
+  plugins/network/path-daemon:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
+  plugins/network/topology:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
   sdk:
     dependencies:
       '@caravan/api':

@@ -8,7 +8,7 @@ const PATH_DAEMON = 'caravan.path-daemon';
 export async function startCaravan(): Promise<Contender> {
   const controller = await startController();
   const { rest, pid, openflowPort } = controller;
-  if ((await rest.get(`/apps/${PATH_DAEMON}`)).status === 200) await rest.act(PATH_DAEMON, 'disable');
+  await rest.act(PATH_DAEMON, 'disable');
   await rest.deploy(exampleZip('learning-switch'));
   return { name: 'Caravan', pid, port: openflowPort, stop: () => controller.close() };
 }

@@ -5,5 +5,6 @@ export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox
 export { EventListeners } from './event-listeners.ts';
 export * from './journal/index.ts';
 export * from './links.ts';
+export { MultiMap } from './multi-map.ts';
 export * from './network.ts';
 export * from './secrets.ts';

@@ -17,6 +17,10 @@ export function portKey({ dpid, port }: SwitchPort): string {
   return `${dpid}/${port}`;
 }
 
+export function samePort(a: SwitchPort, b: SwitchPort): boolean {
+  return a.dpid === b.dpid && a.port === b.port;
+}
+
 export const PortNumber = Type.Integer({ minimum: 1, maximum: 0xfffffffe });
 
 export const LinkJson = Type.Object({

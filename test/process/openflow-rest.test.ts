@@ -12,8 +12,8 @@ const get = async (path: string) => (await controller.rest.get(path)).body;
 
 beforeAll(async () => {
   controller = await startController();
-  if ((await get('/apps/caravan.path-daemon')).app)
-    await controller.rest.act('caravan.path-daemon', 'disable');
+  // Its probes would add barriers and packets; the other network apps stop with it.
+  await controller.rest.act('caravan.link-discovery', 'disable');
   await controller.rest.deploy(exampleZip('learning-switch'));
   peer = new ScriptedSwitch(controller.openflowPort);
   await vi.waitFor(async () => expect((await get('/of/datapaths')).datapaths).toHaveLength(1), 10_000);

@@ -15,4 +15,8 @@ export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.auth', essential: true },
   { id: 'caravan.admin', essential: true },
   { id: 'caravan.controller', essential: true },
+  { id: 'caravan.link-discovery' },
+  { id: 'caravan.node-discovery' },
+  { id: 'caravan.topology' },
+  { id: 'caravan.path-daemon' },
 ];

@@ -14,8 +14,7 @@ test.each(['1.0', '1.3'] as const)(
     onTestFinished(() => controller.close());
     const { rest } = controller;
     // The shipped path daemon would forward the pings itself.
-    if ((await rest.get('/apps/caravan.path-daemon')).status === 200)
-      await rest.act('caravan.path-daemon', 'disable');
+    await rest.act('caravan.path-daemon', 'disable');
 
     const target = `tcp:127.0.0.1:${controller.openflowPort}`;
     const network = await Mininet.start(linear(3, 2), { version, controllers: [target] });

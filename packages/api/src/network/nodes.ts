@@ -10,7 +10,10 @@ export interface NetworkNode extends SwitchPort {
   readonly mac: Mac;
 }
 
-/** `node-moved`: the address is now behind another port. `node-changed`: at the same port, another MAC has it. */
+/**
+ * `node-moved`: the address is now behind another port. It also follows the `node-added` of one that went with
+ * its old port in the last five minutes. `node-changed`: at the same port, another MAC has the address.
+ */
 export type NodeEvent = { readonly node: NetworkNode } & (
   | { readonly type: 'node-added' | 'node-removed' }
   | { readonly type: 'node-moved' | 'node-changed'; readonly previous: NetworkNode }

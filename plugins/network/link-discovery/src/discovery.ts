@@ -1,0 +1,190 @@
+import {
+  type ComponentContext,
+  type ConfigOf,
+  type Datapath,
+  type DatapathEvent,
+  type Dpid,
+  type LinkSupplier,
+  Port,
+  type PortDescription,
+  type SwitchPort,
+} from '@caravan/sdk';
+import { FoundLinks } from './found-links.ts';
+import type { Probe } from './probe-codec.ts';
+import type { ProbedPort, Prober } from './prober.ts';
+import type { settings } from './settings.ts';
+import type { Suppression } from './suppression.ts';
+
+export const TICK_MS = 1000;
+/** A port is an edge after this many probes, each confirmed by the switch and followed by a pause. */
+const SEARCH_ROUNDS = 3;
+const SEARCH_PAUSE_MS = 40;
+/** Catches a neighbour that was slow to forward. */
+const FIRST_REFRESH_MS = 2000;
+/** A port that lost its link and stayed up probably still has a switch behind it, whose traffic must drain. */
+const QUARANTINE_MS = 5000;
+const MAX_MISSES = 5;
+const REQUEST_GAP_MS = 100;
+
+/** A port that is up. One that goes down and comes back is a new object, which ends its search. */
+interface LivePort extends ProbedPort {
+  state: 'unsearched' | 'searching' | 'edge' | 'linked' | 'exempt';
+  /** When to search it, or to probe it again. */
+  dueAt: number;
+  requestedAt: number;
+}
+
+const isUp = ({ config, state }: PortDescription): boolean =>
+  !config.includes('port_down') && !state.includes('link_down');
+
+/** Follows the ports, and works out from the probes what is behind each. */
+export class Discovery {
+  readonly #switches = new Map<Dpid, Map<number, LivePort>>();
+  readonly #found: FoundLinks;
+
+  constructor(
+    private readonly supplier: LinkSupplier,
+    private readonly prober: Prober,
+    private readonly suppression: Suppression,
+    private readonly context: ComponentContext<ConfigOf<typeof settings>>,
+  ) {
+    this.#found = new FoundLinks(supplier, (at) => this.#quarantine(at));
+  }
+
+  follow(event: DatapathEvent): void {
+    const { datapath } = event;
+    if (event.type === 'connected') {
+      this.#switches.set(datapath.dpid, new Map());
+      this.#update(datapath, datapath.ports.keys());
+    } else if (event.type === 'disconnected') {
+      for (const port of this.#switches.get(datapath.dpid)?.values() ?? []) this.#drop(port);
+      this.#switches.delete(datapath.dpid);
+    } else if ('port' in event) this.#update(datapath, [event.port.port_no]);
+  }
+
+  /** Follows a change in the port's suppression. */
+  reset(datapath: Datapath, number: number): void {
+    const port = this.#find({ dpid: datapath.dpid, port: number });
+    if (!port || number === Port.LOCAL) return;
+    if (port.state === 'edge' || port.state === 'exempt') {
+      // It keeps its hosts unless a probe finds a link.
+      port.state = this.suppression.has(port) ? 'exempt' : 'edge';
+      this.request(port);
+    } else {
+      this.#drop(port);
+      this.#update(datapath, [number]);
+    }
+  }
+
+  /** @param trustsStrangers whether the sender may be a switch of another controller */
+  hear({ from, type }: Probe, at: SwitchPort, trustsStrangers: boolean): void {
+    const [src, dst] = [this.#find(from), this.#find(at)];
+    if (!dst || src === dst || dst.state === 'exempt' || this.suppression.has(from)) return;
+    if (!src && (!trustsStrangers || this.#switches.has(from.dpid))) return;
+    if (!this.#found.confirm({ src: from, dst: at, type }, this.context.now())) return;
+    for (const port of src ? [src, dst] : [dst]) {
+      port.state = 'linked';
+      this.supplier.setSearched(port, false);
+    }
+    if (!this.#found.has({ src: at, dst: from })) void this.prober.send(dst.dpid, [dst]);
+  }
+
+  request(at: SwitchPort): void {
+    const port = this.#find(at);
+    const now = this.context.now();
+    if (!port || port.state === 'exempt' || now - port.requestedAt < REQUEST_GAP_MS) return;
+    port.requestedAt = now;
+    void this.prober.send(port.dpid, [port]);
+  }
+
+  tick(): void {
+    const now = this.context.now();
+    const interval = this.context.config['probe.interval'] * 1000;
+    this.#age(now, interval);
+    for (const [dpid, ports] of this.#switches) {
+      const unsearched: LivePort[] = [];
+      const stale: LivePort[] = [];
+      for (const port of ports.values()) {
+        // A time too far off comes of a shortened interval, or of a clock that was set back.
+        if (port.dueAt > now && port.dueAt <= now + Math.max(interval, QUARANTINE_MS)) continue;
+        if (port.state === 'unsearched') unsearched.push(port);
+        else if (port.state === 'edge' || port.state === 'linked') stale.push(port);
+        port.dueAt = now + interval;
+      }
+      if (unsearched.length > 0) void this.#search(dpid, unsearched);
+      if (stale.length > 0) void this.prober.send(dpid, stale);
+    }
+  }
+
+  /** Counts unanswered probes and not time, so that a stalled controller does not take its links for dead. */
+  #age(now: number, interval: number): void {
+    const { config } = this.context;
+    for (const found of this.#found.all()) {
+      const { link } = found;
+      if (link.type !== 'direct' && !config['age.multihop.links']) continue;
+      const patience = link.type === 'direct' ? interval + TICK_MS : config['multihop.poll.interval'] * 1000;
+      if (now - found.seenAt < patience) continue;
+      // Another controller's probes come at its own pace.
+      if (!this.#switches.has(link.src.dpid) && now - found.seenAt < interval + TICK_MS) continue;
+      if (found.misses++ < MAX_MISSES) this.request(link.src);
+      else this.#found.remove(link);
+    }
+  }
+
+  #find({ dpid, port }: SwitchPort): LivePort | undefined {
+    return this.#switches.get(dpid)?.get(port);
+  }
+
+  #update({ dpid, ports: described }: Datapath, numbers: Iterable<number>): void {
+    const ports = this.#switches.get(dpid);
+    const fresh: LivePort[] = [];
+    for (const number of numbers) {
+      const [description, known] = [described.get(number), ports?.get(number)];
+      if (!description || !isUp(description)) {
+        if (known) this.#drop(known);
+      } else if (!known && number > 0 && (number <= Port.MAX || number === Port.LOCAL)) {
+        const at = { dpid, port: number };
+        const state = number === Port.LOCAL || this.suppression.has(at) ? 'exempt' : 'unsearched';
+        const port: LivePort = { ...at, mac: description.hw_addr, state, dueAt: 0, requestedAt: 0 };
+        ports?.set(number, port);
+        if (state === 'exempt') this.supplier.setSearched(port, true);
+        else fresh.push(port);
+      }
+    }
+    if (fresh.length > 0) void this.#search(dpid, fresh);
+  }
+
+  #drop(port: LivePort): void {
+    this.#switches.get(port.dpid)?.delete(port.port);
+    this.supplier.setSearched(port, false);
+    for (const link of this.#found.at(port)) this.#found.remove(link);
+  }
+
+  #quarantine(at: SwitchPort): void {
+    const port = this.#find(at);
+    if (!port) return;
+    port.state = 'unsearched';
+    port.dueAt = this.context.now() + QUARANTINE_MS;
+  }
+
+  async #search(dpid: Dpid, ports: readonly LivePort[]): Promise<void> {
+    for (const port of ports) port.state = 'searching';
+    const open = (): LivePort[] =>
+      ports.filter((port) => port.state === 'searching' && this.#find(port) === port);
+    for (let round = 0; round < SEARCH_ROUNDS && open().length > 0; round++) {
+      const sent = await this.prober.send(dpid, open());
+      if (this.context.scope.disposed) return;
+      if (!sent) {
+        for (const port of open()) this.#quarantine(port);
+        return;
+      }
+      await new Promise<void>((resolve) => this.context.after(SEARCH_PAUSE_MS, resolve));
+    }
+    const dueAt = this.context.now() + FIRST_REFRESH_MS;
+    for (const port of open()) {
+      port.state = 'edge';
+      port.dueAt = dueAt;
+      this.supplier.setSearched(port, true);
+    }
+  }
+}

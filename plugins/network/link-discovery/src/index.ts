@@ -1,0 +1,5 @@
+import { probes } from './probes.ts';
+import { routes } from './routes.ts';
+import { table } from './table.ts';
+
+export default [table, probes, routes];

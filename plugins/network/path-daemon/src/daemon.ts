@@ -1,0 +1,157 @@
+import {
+  Action,
+  type ComponentContext,
+  type ConfigOf,
+  type Controller,
+  type DirectedPacket,
+  FLOOD_ECHO_HINT,
+  type FlowRemoved,
+  type Flows,
+  Frame,
+  type Hop,
+  type LinkEvent,
+  type Links,
+  type NodeEvent,
+  type NodeSupplier,
+  type Nodes,
+  type PacketIn,
+  type Topology,
+} from '@caravan/sdk';
+import { conversationOf, deservesPath } from './conversation.ts';
+import { Director } from './director.ts';
+import { EchoGuard } from './echo-guard.ts';
+import { Flooder } from './flooder.ts';
+import { Leftovers } from './leftovers.ts';
+import { Planner } from './planner.ts';
+import { Repairer } from './repairer.ts';
+import { RouteTable } from './route-table.ts';
+import type { settings } from './settings.ts';
+import { Stations } from './stations.ts';
+import { Switches } from './switches.ts';
+import { WaitingRoom } from './waiting-room.ts';
+import { WorkQueue } from './work-queue.ts';
+
+interface Services {
+  readonly controller: Controller;
+  readonly flows: Flows;
+  readonly links: Links;
+  readonly topology: Topology;
+  readonly nodes: () => Nodes | undefined;
+}
+
+/** Puts the parts together, and hands each event to those that it concerns. */
+export class Daemon {
+  readonly routes: RouteTable;
+  readonly leftovers: Leftovers;
+  readonly flooder: Flooder;
+  readonly #links: Links;
+  readonly #switches: Switches;
+  readonly #work: WorkQueue;
+  readonly #stations: Stations;
+  readonly #planner: Planner;
+  readonly #guard: EchoGuard;
+  readonly #waiting: WaitingRoom;
+  readonly #repairer: Repairer;
+  readonly #director: Director;
+
+  constructor(services: Services, priority: number, context: ComponentContext<ConfigOf<typeof settings>>) {
+    const { controller, links, topology, nodes } = services;
+    const now = (): number => context.now();
+    const switches = new Switches(controller, context.log);
+    const work = new WorkQueue(context.scope, context.log);
+    const routes = new RouteTable(switches, priority, context);
+    const stations = new Stations(nodes, (key) => this.#repairer.review(routes.of(key)));
+    const planner = new Planner(links, topology, stations);
+    const guard = new EchoGuard(links, now);
+    const parts = { ...services, switches, work, routes, stations, planner, guard };
+    this.routes = routes;
+    this.leftovers = new Leftovers(parts, context);
+    this.flooder = new Flooder(parts, now);
+    this.#links = links;
+    this.#switches = switches;
+    this.#work = work;
+    this.#stations = stations;
+    this.#planner = planner;
+    this.#guard = guard;
+    this.#waiting = new WaitingRoom(now);
+    this.#repairer = new Repairer(parts);
+    this.#director = new Director({ ...parts, flooder: this.flooder }, now);
+  }
+
+  /** Marks a flood that came back, before node discovery takes it for a move, and has its port probed. */
+  advise(packet: PacketIn): void {
+    const at = { dpid: packet.datapath.dpid, port: packet.inPort };
+    if (this.#links.roleOf(at.dpid, at.port) === 'infrastructure' || !this.#guard.isEcho(packet.data, at))
+      return;
+    packet.addHint({ type: FLOOD_ECHO_HINT });
+    this.#links.probe(at);
+  }
+
+  direct(packet: DirectedPacket): void {
+    if (!packet.requiresProcessing) return;
+    const at = { dpid: packet.datapath.dpid, port: packet.inPort };
+    const isKnown = this.#links.roleOf(at.dpid, at.port) !== 'unknown';
+    if (!isKnown) this.#waiting.add(at, packet.data);
+    const ports = isKnown ? this.#director.direct(packet.data, packet.frame, at) : undefined;
+    if (ports) packet.send(...ports.map((port) => Action.output(port)));
+    else packet.block();
+  }
+
+  followLinks(event: LinkEvent): void {
+    if (event.type !== 'port-role') {
+      if (event.type === 'link-added') this.#repairer.retryStranded();
+      else {
+        this.#repairer.reviewPort(event.link.src);
+        this.leftovers.sweepAll();
+      }
+      return;
+    }
+    const { at, role, previous } = event;
+    // The hosts of a switch that lost only its controller are still there.
+    if (role !== 'edge' && this.#switches.isConnected(at.dpid)) this.#stations.clearPort(at);
+    if (previous !== 'unknown') this.#repairer.reviewPort(at);
+    const packets = this.#waiting.take(at);
+    if (role === 'unknown' || packets.length === 0) return;
+    this.#work.each(packets, (data) => {
+      if (this.#links.roleOf(at.dpid, at.port) === 'unknown') return;
+      this.#switches.output(at.dpid, this.#director.direct(data, new Frame(data), at) ?? [], data);
+    });
+  }
+
+  followNodes({ type, node }: NodeEvent): void {
+    if (type === 'node-removed') return;
+    this.#stations.learn(node.mac, node.vid, node);
+    if (type === 'node-moved') this.leftovers.sweepAll();
+  }
+
+  flowRemoved({ cookie, match }: FlowRemoved): void {
+    const route = this.routes.withCookie(cookie);
+    if (route && match.in_port === route.ingress.port) this.routes.close(route);
+  }
+
+  /** A host with a route is still sending, though the controller no longer sees its packets. */
+  vouchForSenders(supplier: () => NodeSupplier | undefined): void {
+    this.#work.each(this.routes.all(), ({ conversation }) =>
+      supplier()?.refresh(conversation.sourceMac, conversation.vid),
+    );
+  }
+
+  expire(): void {
+    this.#guard.expire();
+    this.#waiting.expire();
+  }
+
+  withdraw(): void {
+    this.#work.each(this.routes.all(), (route) => this.routes.close(route), { urgent: true });
+    this.leftovers.sweepAll();
+  }
+
+  hopsOf(frame: Frame): readonly Hop[] | undefined {
+    const conversation = conversationOf(frame);
+    if (!conversation || !deservesPath(frame)) return undefined;
+    const source = this.#stations.locate(conversation.sourceMac, conversation.vid);
+    const hops =
+      this.routes.find(conversation.key)?.hops ?? (source && this.#planner.hops(conversation, source));
+    return hops?.length ? hops : undefined;
+  }
+}

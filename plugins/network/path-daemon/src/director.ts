@@ -1,0 +1,124 @@
+import {
+  ArpOp,
+  BROADCAST_MAC,
+  type Frame,
+  type Hop,
+  isMulticastMac,
+  type Links,
+  type Nodes,
+  type SwitchPort,
+} from '@caravan/sdk';
+import { type Conversation, conversationOf, deservesPath } from './conversation.ts';
+import type { EchoGuard } from './echo-guard.ts';
+import type { Flooder } from './flooder.ts';
+import type { Planner } from './planner.ts';
+import { outputOf, type Route, type RouteTable } from './route-table.ts';
+import type { Stations } from './stations.ts';
+import type { Switches } from './switches.ts';
+
+/** A packet-in on a route that is older than this means that a flow is missing, and not that it was overtaken. */
+const PAVING_MS = 1000;
+
+/** The ports of its own switch by which a packet leaves; undefined if it is dropped. */
+export type Verdict = readonly number[] | undefined;
+
+interface Parts {
+  readonly links: Links;
+  readonly planner: Planner;
+  readonly routes: RouteTable;
+  readonly stations: Stations;
+  readonly guard: EchoGuard;
+  readonly flooder: Flooder;
+  readonly switches: Switches;
+  readonly nodes: () => Nodes | undefined;
+}
+
+interface Arrival {
+  readonly data: Uint8Array;
+  readonly frame: Frame;
+  readonly conversation: Conversation;
+  readonly at: SwitchPort;
+  /** What is behind the port. */
+  readonly from: 'edge' | 'bridge' | 'switch';
+}
+
+/** Decides about each packet that comes in at a port whose role is known. */
+export class Director {
+  constructor(
+    private readonly parts: Parts,
+    private readonly now: () => number,
+  ) {}
+
+  direct(data: Uint8Array, frame: Frame, at: SwitchPort): Verdict {
+    const { links, planner, routes, guard } = this.parts;
+    const conversation = conversationOf(frame);
+    if (!conversation) return undefined;
+    const isEdge = links.roleOf(at.dpid, at.port) === 'edge';
+    const from = isEdge ? 'edge' : planner.segmentAt(at) ? 'bridge' : 'switch';
+    const arrival: Arrival = { data, frame, conversation, at, from };
+
+    const route = routes.find(conversation.key);
+    const hop = route?.hops.find(({ dpid, inPort }) => dpid === at.dpid && inPort === at.port);
+    if (route && hop) {
+      if (this.now() - route.pavedAt > PAVING_MS) routes.pave(route);
+      return [outputOf(hop)];
+    }
+    if (from !== 'switch' && guard.isEcho(data, at)) return undefined;
+    this.#learn(arrival);
+    return isMulticastMac(conversation.destinationMac)
+      ? this.#broadcast(arrival)
+      : this.#unicast(arrival, route);
+  }
+
+  #learn({ frame, conversation: { sourceMac, destinationMac, vid }, at, from }: Arrival): void {
+    const { stations } = this.parts;
+    // Unicast from a bridge may be passing through. Our floods were caught as echoes, so a broadcast is not.
+    const isOnBridge = (): boolean =>
+      isMulticastMac(destinationMac) ||
+      ((frame.has('arp') || frame.has('nd')) && !stations.locate(sourceMac, vid));
+    if (from === 'edge' || (from === 'bridge' && isOnBridge())) stations.learn(sourceMac, vid, at);
+  }
+
+  #broadcast(arrival: Arrival): Verdict {
+    const { data, at, from } = arrival;
+    // Only another app sends a broadcast across a link, and it is left to finish the job.
+    if (from === 'switch') return undefined;
+    const hops = this.#hopsToAskedHost(arrival);
+    if (hops?.length && this.parts.guard.note(data, at)) return this.#deliver(arrival, hops);
+    return this.parts.flooder.flood(data, at);
+  }
+
+  /** An ARP request goes to the one host that has the address, unless that did not answer the same request. */
+  #hopsToAskedHost({ data, frame: { arp }, conversation, at }: Arrival): Hop[] | undefined {
+    const { guard, nodes, planner } = this.parts;
+    if (arp?.op !== ArpOp.REQUEST || conversation.destinationMac !== BROADCAST_MAC) return undefined;
+    if (arp.senderIp === arp.targetIp || arp.senderIp === '0.0.0.0' || guard.knows(data)) return undefined;
+    const asked = nodes()?.find(arp.targetIp, conversation.vid);
+    return asked && planner.hops({ ...conversation, destinationMac: asked.mac }, at);
+  }
+
+  #unicast(arrival: Arrival, route: Route | undefined): Verdict {
+    const { planner, routes, flooder } = this.parts;
+    const { data, frame, conversation, at, from } = arrival;
+    // A bridge that does not know the destination sends a route's packets out of all its ports.
+    if (from === 'bridge' && route && !planner.segmentAt(route.ingress)) return undefined;
+    const hops = planner.hops(conversation, at);
+    if (!hops) return flooder.flood(data, at);
+    const [first] = hops;
+    if (!first) return undefined;
+    // Off its route and between switches, it was on its way while the route was moved.
+    const isStraggler = from === 'switch' && route !== undefined;
+    if (isStraggler || !deservesPath(frame) || !routes.open(conversation, at, hops)) {
+      return this.#deliver(arrival, hops);
+    }
+    return [outputOf(first)];
+  }
+
+  /** Takes the packet to the end of the path, without flows. */
+  #deliver({ data }: Arrival, hops: readonly Hop[]): Verdict {
+    const { dpid, outPort } = hops.at(-1) as Hop;
+    if (hops.length === 1) return [outPort];
+    this.parts.switches.output(dpid, [outPort], data);
+    return [];
+  }
+}
