@@ -103,6 +103,8 @@ describe('refused, with nothing written:', () => {
   const zeros = Buffer.alloc(8 * MEGABYTE);
   const many = (count: number) =>
     Array.from({ length: count }, (_, index) => ({ name: `a/${index}`, method: 0 }));
+  const withCount = (zip: Buffer, count: number) =>
+    zip.fill(Buffer.of(count, 0), zip.length - 14, zip.length - 10);
   const claiming = (name: string, size: number) => ({ name, data: 'x', claims: { size } });
 
   it.each<[string, () => Buffer, string]>([
@@ -124,6 +126,7 @@ describe('refused, with nothing written:', () => {
       () => plus(...many(20_000), { name: 'z', zip64: ['size'] }),
       '20000 entries',
     ],
+    ['too many entries, claiming three', () => withCount(plus(...many(20_000)), 3), '20000 entries'],
     ['too much in all', () => plus(claiming('a', 600 * MEGABYTE), claiming('b', 600 * MEGABYTE)), '1024 MB'],
     ['too much, in zip64', () => plus({ ...claiming('a', 2 ** 32 + 1), zip64: ['size'] }), '1024 MB'],
     [
@@ -137,6 +140,7 @@ describe('refused, with nothing written:', () => {
       'larger than its header',
     ],
     ['less data than claimed', () => plus(claiming('a', 900 * MEGABYTE)), 'not what its header says'],
+    ['entries that overlap', () => plus({ name: 'a', data: 'x', claims: { packed: MEGABYTE } }), 'overlap'],
     ['a wrong checksum', () => plus({ name: 'a', data: 'x', claims: { crc: 1 } }), 'checksum'],
     ['a password', () => plus({ name: 'a', data: 'x', flags: ENCRYPTED }), 'encrypted'],
     ['bzip2', () => plus({ name: 'a', data: 'x', method: 12 }), 'compression method 12'],

@@ -10,7 +10,7 @@ export interface ZipEntry {
   /** The Unix file type and permissions. */
   readonly mode?: number;
   /** What the headers say in place of the truth. */
-  readonly claims?: { readonly size?: number; readonly crc?: number };
+  readonly claims?: { readonly size?: number; readonly packed?: number; readonly crc?: number };
   /** The fields that move to a zip64 extra field. */
   readonly zip64?: readonly Zip64Field[];
 }
@@ -43,7 +43,7 @@ function records(entry: ZipEntry, offset: number): { local: Buffer; central: Buf
   const data = Buffer.from(entry.data ?? '');
   const body = method === 8 ? deflateRawSync(data, { level: 1 }) : data;
   const crc = claims.crc ?? crc32(data);
-  const values = { size: claims.size ?? data.length, packed: body.length, offset };
+  const values = { size: claims.size ?? data.length, packed: claims.packed ?? body.length, offset };
   const moved = (['size', 'packed', 'offset'] as const).filter((field) => zip64.includes(field));
   const field = (which: Zip64Field): Field => long(moved.includes(which) ? OVERFLOW : values[which]);
   const extra = moved.length

@@ -36,7 +36,7 @@ export function safePath(name: string): string {
   return segments.filter((segment) => segment !== '' && segment !== '.').join('/');
 }
 
-export function duplicate(name: string): Error {
+function duplicate(name: string): Error {
   return refusal(
     'duplicate-entry',
     `The zip has a duplicate entry: ${name} is there twice. Keep one of them.`,

@@ -1,40 +1,51 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { crc32, inflateRaw } from 'node:zlib';
+import { crc32, inflateRaw, inflateRawSync } from 'node:zlib';
 import AdmZip from 'adm-zip';
 import type { ArchiveLimits } from '../contracts/apps.ts';
-import { CaravanError, messageOf } from '../model/errors.ts';
+import { CaravanError } from '../model/errors.ts';
 import { Turns } from '../util/turns.ts';
 import { type AppFiles, DEFAULT_LIMITS, quote, refusal } from './files.ts';
 import { describeApp, isDescriptor } from './layout.ts';
 import { checkDescriptorSize } from './manifest.ts';
-import { arrange, decodeName, duplicate, safePath } from './paths.ts';
+import { arrange, decodeName, safePath } from './paths.ts';
+import { entriesOf, packedDataOf, type ZipEntry } from './zip-directory.ts';
 
 const STORED = 0;
 const DEFLATED = 8;
-const IN_ZIP64_FIELD = 0xffffffff;
+const FILE_TYPE = 0o170000;
+const SYMBOLIC_LINK = 0o120000;
 /** 1 January 1980, the first day that a zip can name. */
 const FIXED_TIME = 0x21 << 16;
 const MADE_ON_UNIX = 0x0314;
 const MIN_CHUNK = 64;
+/** Below this, handing an entry to another thread costs more than inflating it. */
+const SMALL_ENTRY = 8192;
+const NAMES_PER_TURN = 1000;
 const NOT_UNPACKED = new Uint8Array();
 
-/** Unpacks an app's zip into memory. Names and sizes are checked first, then that it is an app, and only then is the rest inflated. */
+/** Unpacks an app's zip into memory. Names and sizes are checked first, then that it is an app, then the rest. */
 export async function readZip(bytes: Uint8Array, limits: ArchiveLimits = DEFAULT_LIMITS): Promise<AppFiles> {
   if (bytes.length > limits.packedBytes) throw overLimit(`is larger than ${megabytes(limits.packedBytes)}`);
-  const named = listEntries(bytes, limits).map((entry) => [pathOf(entry), entry] as const);
-  const entries = arrange(named.filter(([, entry]) => !entry.isDirectory));
+  const zip = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const entries = arrange(await filesAmong(listEntries(zip, limits)));
   // No entry may inflate past the size that it claims, so the claims are a true bound.
-  if (entries.reduce((sum, [, entry]) => sum + entry.header.size, 0) > limits.unpackedBytes) {
-    throw tooLarge(limits);
-  }
+  if (entries.reduce((sum, [, { size }]) => sum + size, 0) > limits.unpackedBytes)
+    throw overLimit(`unpacks to more than ${megabytes(limits.unpackedBytes)}`);
+  // Entries that share their bytes would have those read any number of times.
+  if (entries.reduce((sum, [, { packedSize }]) => sum + packedSize, 0) > zip.length)
+    throw refusal('damaged-zip', 'The zip is damaged: its entries overlap. Build or copy the zip again.');
   for (const [path, entry] of entries) checkEntry(path, entry);
+
   const turns = new Turns();
   const files = new Map<string, Uint8Array>(entries.map(([path]) => [path, NOT_UNPACKED]));
-  for (const [path, entry] of entries)
-    if (isDescriptor(path)) files.set(path, await unpack(path, entry, turns));
+  const unpackWhere = async (wanted: (path: string) => boolean): Promise<void> => {
+    for (const [path, entry] of entries)
+      if (wanted(path)) files.set(path, await unpack(zip, path, entry, turns));
+  };
+  await unpackWhere(isDescriptor);
   describeApp(files);
-  for (const [path, entry] of entries)
-    if (!isDescriptor(path)) files.set(path, await unpack(path, entry, turns));
+  await unpackWhere((path) => !isDescriptor(path));
   return files;
 }
 
@@ -49,56 +60,34 @@ export function writeZip(files: AppFiles): Buffer {
   return zip.toBuffer();
 }
 
-function listEntries(bytes: Uint8Array, limits: ArchiveLimits): AdmZip.IZipEntry[] {
-  // adm-zip makes an object for each folder that a name implies. Hiding the slashes keeps that bounded.
-  const decoder = {
-    efs: true,
-    encode: (name: string) => Buffer.from(name),
-    decode: (name: Uint8Array) => decodeName(name).replaceAll('/', '\\'),
-  };
+function listEntries(zip: Buffer, limits: ArchiveLimits): ZipEntry[] {
+  const entries: ZipEntry[] = [];
   try {
-    const zip = new AdmZip(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), {
-      decoder,
-      noSort: true,
-    });
-    if (zip.getEntryCount() > limits.entries) throw overLimit(`has more than ${limits.entries} entries`);
-    return zip.getEntries().map((entry) => correctZip64(entry, limits));
+    for (const entry of entriesOf(zip))
+      if (entries.push(entry) > limits.entries) throw overLimit(`has more than ${limits.entries} entries`);
+    return entries;
   } catch (error) {
     if (error instanceof CaravanError) throw error;
-    const twice = /duplicate[^"]*"(.*)"/is.exec(messageOf(error))?.[1];
-    if (twice !== undefined) throw duplicate(quote(twice.replaceAll('\\', '/')));
-    const what = bytes.length === 0 ? 'is empty, and so is not a zip' : 'is not a zip, or is cut off';
+    const what = zip.length === 0 ? 'is empty, and so is not a zip' : 'is not a zip, or is cut off';
     throw refusal('not-a-zip', `The file ${what}. Send the zip that "caravan build" made, as raw bytes.`);
   }
 }
 
-/** A zip64 field holds only the values that overflowed, but adm-zip reads them at fixed places. */
-function correctZip64(entry: AdmZip.IZipEntry, limits: ArchiveLimits): AdmZip.IZipEntry {
-  const { extra, header } = entry;
-  for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
-    if (extra.readUInt16LE(at) !== 1) continue;
-    const end = at + 4 + extra.readUInt16LE(at + 2);
-    // It also drops the upper half of each.
-    for (let value = at + 4; value + 8 <= end; value += 8)
-      if (extra.readUInt32LE(value + 4) > 0) throw tooLarge(limits);
-    const last = (back: number): number => Number(extra.readBigUInt64LE(end - 8 * back));
-    const offsetMissed = header.offset === IN_ZIP64_FIELD;
-    if (offsetMissed) header.offset = last(1);
-    if (header.compressedSize === IN_ZIP64_FIELD) header.compressedSize = last(offsetMissed ? 2 : 1);
+/** Checks every name, and gives the entries that are not folders, with their paths. */
+async function filesAmong(entries: readonly ZipEntry[]): Promise<[string, ZipEntry][]> {
+  const files: [string, ZipEntry][] = [];
+  for (const [index, entry] of entries.entries()) {
+    const name = decodeName(entry.name);
+    const path = safePath(name);
+    if ((entry.mode & FILE_TYPE) === SYMBOLIC_LINK)
+      throw refusal('link-entry', `The zip entry ${quote(path)} is a symbolic link. Zip the file itself.`);
+    if (!/[\\/]$/.test(name)) files.push([path, entry]);
+    if ((index + 1) % NAMES_PER_TURN === 0) await nextTurn();
   }
-  return entry;
+  return files;
 }
 
-function pathOf(entry: AdmZip.IZipEntry): string {
-  const path = safePath(decodeName(entry.rawEntryName));
-  const isLink = ((entry.header.attr >>> 16) & 0o170000) === 0o120000;
-  if (isLink)
-    throw refusal('link-entry', `The zip entry ${quote(path)} is a symbolic link. Zip the file itself.`);
-  return path;
-}
-
-function checkEntry(path: string, entry: AdmZip.IZipEntry): void {
-  const { method, size, encrypted } = entry.header;
+function checkEntry(path: string, { method, size, encrypted }: ZipEntry): void {
   if (isDescriptor(path)) checkDescriptorSize(path, size);
   if (encrypted || (method !== STORED && method !== DEFLATED)) {
     const problem = encrypted ? 'is encrypted' : `uses compression method ${method}`;
@@ -109,28 +98,30 @@ function checkEntry(path: string, entry: AdmZip.IZipEntry): void {
   }
 }
 
-async function unpack(path: string, entry: AdmZip.IZipEntry, turns: Turns): Promise<Uint8Array> {
-  const { method, size, crc } = entry.header;
+async function unpack(zip: Buffer, path: string, entry: ZipEntry, turns: Turns): Promise<Uint8Array> {
+  const { method, size, crc } = entry;
   let problem = 'its checksum is wrong';
   try {
-    const packed = entry.getCompressedData();
-    const data =
-      method === STORED || packed.length === 0
-        ? packed
-        : await promisify(inflateRaw)(packed, {
-            maxOutputLength: Math.max(size, 1),
-            // One chunk holds it all, so that nothing is copied. Memory that a false size asks for is never touched.
-            chunkSize: Math.max(size + 1, MIN_CHUNK),
-          });
+    const packed = packedDataOf(zip, entry);
+    const data = method === STORED || packed.length === 0 ? packed : await inflate(packed, size);
     if (data.length !== size) problem = 'its size is not what its header says';
     else if ((await checksumOf(data, turns)) === crc) return data;
   } catch (error) {
-    problem = error instanceof RangeError ? 'it is larger than its header says' : 'it cannot be unpacked';
+    const overflowed = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+    problem = overflowed ? 'it is larger than its header says' : 'it cannot be unpacked';
   }
   throw refusal(
     'damaged-zip',
     `The zip entry ${quote(path)} is damaged: ${problem}. Build or copy the zip again.`,
   );
+}
+
+function inflate(packed: Buffer, size: number): Buffer | Promise<Buffer> {
+  // One chunk holds it all, so that nothing is copied. Memory that a false size asks for is never touched.
+  const options = { maxOutputLength: Math.max(size, 1), chunkSize: Math.max(size + 1, MIN_CHUNK) };
+  return Math.max(size, packed.length) < SMALL_ENTRY
+    ? inflateRawSync(packed, options)
+    : promisify(inflateRaw)(packed, options);
 }
 
 async function checksumOf(data: Uint8Array, turns: Turns): Promise<number> {
@@ -143,10 +134,6 @@ async function checksumOf(data: Uint8Array, turns: Turns): Promise<number> {
 
 function megabytes(bytes: number): string {
   return `${Number((bytes / 2 ** 20).toFixed(3))} MB`;
-}
-
-function tooLarge({ unpackedBytes }: ArchiveLimits): Error {
-  return overLimit(`unpacks to more than ${megabytes(unpackedBytes)}`);
 }
 
 function overLimit(problem: string): Error {
