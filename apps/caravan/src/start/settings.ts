@@ -82,7 +82,7 @@ export const SETTINGS = {
     argument: 'SECONDS',
     description: 'how long code may block the event loop before the controller is restarted',
     parse: between(1, 86_400),
-    default: 6,
+    default: 5,
   },
   maxMemory: {
     argument: 'MB',
