@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { parseJson } from '@caravan/kernel/archive';
 import { CaravanError, messageOf } from '@caravan/kernel/model';
+import { parseJson } from '@caravan/kernel/text';
 import { readInput } from '../input.ts';
 import { flagOf, SETTINGS, type Setting, type Settings, variableOf } from './settings.ts';
 
