@@ -14,6 +14,7 @@ export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.web', essential: true },
   { id: 'caravan.auth', essential: true },
   { id: 'caravan.admin', essential: true },
+  { id: 'caravan.teaming', essential: true },
   { id: 'caravan.controller', essential: true },
   { id: 'caravan.link-discovery' },
   { id: 'caravan.node-discovery' },

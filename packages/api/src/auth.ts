@@ -7,7 +7,7 @@ export interface Principal {
   readonly role: Role;
 }
 
-/** While no authenticator is there, every closed route answers 503. */
+/** Each is asked in turn, best ranking first. While no authenticator is there, every closed route answers 503. */
 export interface Authenticator {
   /** Undefined for a token that is unknown, expired or revoked. */
   authenticate(token: string): Principal | undefined | Promise<Principal | undefined>;

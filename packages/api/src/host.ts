@@ -1,5 +1,6 @@
 import { token } from '@caravan/kernel/model';
 import type { CassandraSettings } from './cassandra.ts';
+import type { EtcdSettings } from './team.ts';
 
 /** Why the process before this one ended without being asked to. */
 export interface Crash {
@@ -18,6 +19,8 @@ export interface Host {
   readonly dataDir: string;
   /** Absent if the store is embedded. */
   readonly cassandra?: CassandraSettings;
+  /** Absent for a standalone controller. */
+  readonly etcd?: EtcdSettings;
   /** The address to listen on. */
   readonly bind: string;
   /** The HTTPS port; 0 picks a free one. */

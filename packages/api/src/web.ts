@@ -99,6 +99,8 @@ export interface Route<
 export interface Web {
   /** Where the server listens, such as `https://127.0.0.1:8443`. */
   readonly url: string;
+  /** The SHA-256 fingerprint of the certificate now in use, as colon-joined hex. */
+  readonly fingerprint: string;
   /** Serves the route until the component stops. Throws `conflict`, naming the owner, if it is taken. */
   route<Path extends string, Query extends TObject = TObject, Body extends BodyKind = undefined>(
     route: Route<Path, Query, Body>,

@@ -87,6 +87,7 @@ export class Kernel {
       find: (id) => catalog.find(id)?.info,
       health: async (id) => health(catalog.get(id)),
       stage: (zip) => operations.stage(zip),
+      archive: (id, digest) => operations.archive(id, digest),
       act: (id, action) => operations.act(id, action),
       uninstall: (id, how) => operations.uninstall(id, how),
     };

@@ -2,6 +2,7 @@ import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
 import { type ComponentDescriptor, type Crash, component, Host } from '@caravan/sdk';
 import { cassandraOf } from '../start/cassandra.ts';
+import { etcdOf } from '../start/etcd.ts';
 import { openflowTlsOf } from '../start/openflow-tls.ts';
 import type { Launch } from '../supervisor/protocol.ts';
 import { portKeeper } from './supervision.ts';
@@ -10,6 +11,7 @@ export class ProcessHost implements Host {
   readonly version = PLATFORM_VERSION;
   readonly dataDir: string;
   readonly cassandra: Host['cassandra'];
+  readonly etcd: Host['etcd'];
   readonly bind: string;
   readonly port: number;
   readonly openflowPorts: readonly number[];
@@ -29,6 +31,7 @@ export class ProcessHost implements Host {
     this.safeMode = crashLoop;
     this.dataDir = settings.data;
     this.cassandra = cassandraOf(settings);
+    this.etcd = etcdOf(settings);
     this.bind = settings.bind;
     this.port = settings.port;
     this.openflowPorts = settings.openflowPort;

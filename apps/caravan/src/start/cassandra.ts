@@ -1,14 +1,16 @@
-import { CaravanError } from '@caravan/kernel/model';
 import type { CassandraSettings } from '@caravan/sdk';
 import type { Settings } from './settings.ts';
-import { between, type Parser, path, wordsOf, yesOrNo } from './values.ts';
-
-function matching(pattern: RegExp, expected: string): Parser<string> {
-  return (value) => {
-    if (typeof value !== 'string' || !pattern.test(value)) throw new Error(expected);
-    return value;
-  };
-}
+import {
+  apart,
+  between,
+  credential,
+  matching,
+  type Parser,
+  path,
+  unset,
+  wordsOf,
+  yesOrNo,
+} from './values.ts';
 
 function count(most: number): Parser<number> {
   return (value, relativeTo) => {
@@ -24,10 +26,6 @@ const host: Parser<string> = (value) => {
   if (!found || port < 1 || port > 65535) throw new Error('hosts such as db1,10.0.0.2:9042,[::1]:9042');
   return `${found[1]}:${port}`;
 };
-const text = matching(/^.{1,1024}$/s, 'text of 1 to 1,024 characters');
-
-const unset = <T>(argument: string, description: string, parse: Parser<T | undefined>) =>
-  ({ argument, description, parse, default: undefined }) as const;
 
 /** The entries of `SETTINGS` that put the store in Cassandra. */
 export const CASSANDRA_SETTINGS = {
@@ -46,7 +44,7 @@ export const CASSANDRA_SETTINGS = {
     ),
     default: 'caravan',
   },
-  cassandraDatacenter: unset('NAME', 'the local data centre, if there are several', text),
+  cassandraDatacenter: unset('NAME', 'the local data centre, if there are several', credential),
   cassandraReplication: unset(
     'COUNT',
     'replicas, for a new keyspace (default: 3, or every node if fewer)',
@@ -58,8 +56,8 @@ export const CASSANDRA_SETTINGS = {
     parse: count(256),
     default: 16,
   },
-  cassandraUser: unset('NAME', 'the role to log in as, with CARAVAN_CASSANDRA_PASSWORD', text),
-  cassandraPassword: { ...unset('PASSWORD', "that role's password", text), secret: true },
+  cassandraUser: unset('NAME', 'the role to log in as, with CARAVAN_CASSANDRA_PASSWORD', credential),
+  cassandraPassword: { ...unset('PASSWORD', "that role's password", credential), secret: true },
   cassandraTls: { description: 'use TLS; the three flags below imply it', parse: yesOrNo, default: false },
   cassandraCa: unset('CA.pem', "trust these authorities for Cassandra's certificates", path),
   cassandraCert: unset('CERT.pem', 'a client certificate to show to Cassandra', path),
@@ -71,8 +69,6 @@ export function cassandraOf(settings: Settings): CassandraSettings | undefined {
   if (settings.cassandra.length === 0) return undefined;
   const { cassandraUser: username, cassandraPassword: password } = settings;
   const { cassandraCa: ca, cassandraCert: cert, cassandraKey: key } = settings;
-  const apart = (names: string): CaravanError =>
-    new CaravanError('invalid', 'bad-setting', `Give both or neither of ${names}.`);
   if (!username !== !password) throw apart('--cassandra-user and CARAVAN_CASSANDRA_PASSWORD');
   if (!cert !== !key) throw apart('--cassandra-cert and --cassandra-key');
   return {

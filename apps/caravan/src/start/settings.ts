@@ -1,4 +1,5 @@
 import { CASSANDRA_SETTINGS } from './cassandra.ts';
+import { ETCD_SETTINGS } from './etcd.ts';
 import {
   address,
   between,
@@ -102,6 +103,7 @@ export const SETTINGS = {
     default: 9229,
   },
   ...CASSANDRA_SETTINGS,
+  ...ETCD_SETTINGS,
   logLevel: {
     argument: 'LEVEL',
     description: 'debug, info, warn or error',

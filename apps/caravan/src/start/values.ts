@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
+import { CaravanError } from '@caravan/kernel/model';
 
 /** Turns a flag's text, a variable's text or a config file's JSON into a value. Throws what it expected. */
 export type Parser<T> = (value: unknown, relativeTo: string) => T;
@@ -78,3 +79,20 @@ export function orNone<T>(list: Parser<readonly T[]>): Parser<readonly T[]> {
   return (value, relativeTo) =>
     String(value).trim().toLowerCase() === 'none' ? [] : list(value, relativeTo);
 }
+
+export function matching(pattern: RegExp, expected: string): Parser<string> {
+  return (value) => {
+    if (typeof value !== 'string' || !pattern.test(value)) throw new Error(expected);
+    return value;
+  };
+}
+
+export const credential = matching(/^.{1,1024}$/s, 'text of 1 to 1,024 characters');
+
+/** A setting without a default. */
+export const unset = <T>(argument: string, description: string, parse: Parser<T | undefined>) =>
+  ({ argument, description, parse, default: undefined }) as const;
+
+/** The error for one of two settings that go together. */
+export const apart = (names: string): CaravanError =>
+  new CaravanError('invalid', 'bad-setting', `Give both or neither of ${names}.`);

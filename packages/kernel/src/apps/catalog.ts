@@ -136,6 +136,6 @@ function toStored(id: string, { installed, staged, previous, ...rest }: AppRecor
 
 function toSlot(from: Revision | undefined): Slot {
   if (!from || from.shipped) return from && 'shipped';
-  const { revision, signer, manifest, bundles } = from;
-  return { revision, signer, manifest, bundles };
+  const { revision, signer, digest, manifest, bundles } = from;
+  return { revision, signer, digest, manifest, bundles };
 }

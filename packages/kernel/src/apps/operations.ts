@@ -1,10 +1,12 @@
+import { digestOf } from '../archive/digest.ts';
 import { describeApp } from '../archive/layout.ts';
-import { readZip } from '../archive/zip.ts';
+import { readZip, writeZip } from '../archive/zip.ts';
 import type { AppAction, AppInfo, ArchiveLimits } from '../contracts/apps.ts';
 import { CaravanError } from '../model/errors.ts';
 import { type AppRecord, Entry } from './entry.ts';
 import type { Revision } from './revision.ts';
 import { checkPlatform } from './runner.ts';
+import { readFolder } from './shelf.ts';
 import type { Supervision } from './supervision.ts';
 import type { Trust } from './trust.ts';
 import type { Upgrader } from './upgrade.ts';
@@ -40,11 +42,18 @@ export class Operations {
       checkPlatform(manifest);
       const entry = catalog.exactly(manifest.id) ?? new Entry(manifest.id, { wanted: 'ACTIVE', deployed: 0 });
       refuseEssential(entry, 'replaced');
-      const staged = await catalog.shelf.put(files, { manifest, bundles, signer });
+      const staged = await catalog.shelf.put(files, { manifest, bundles, signer, digest: digestOf(files) });
       await catalog.commit(entry, { staged, justStaged: true });
       await events.emit('STAGED', entry);
       return entry.info;
     });
+  }
+
+  async archive(id: string, digest: string): Promise<Uint8Array> {
+    const { installed, staged, previous } = this.supervision.catalog.get(id).record;
+    const revision = [installed, staged, previous].find((each) => each?.digest === digest);
+    if (revision) return writeZip(await readFolder(revision.folder));
+    throw new CaravanError('not-found', 'no-such-revision', `No such revision of ${id}: ${digest}`);
   }
 
   act(id: string, action: AppAction): Promise<AppInfo | undefined> {

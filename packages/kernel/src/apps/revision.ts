@@ -7,6 +7,7 @@ export interface StoredRevision extends AppLayout {
   readonly revision: string;
   /** The signer's fingerprint. */
   readonly signer?: string;
+  readonly digest?: string;
 }
 
 export interface Revision extends StoredRevision {
@@ -16,7 +17,14 @@ export interface Revision extends StoredRevision {
   readonly inline?: InlineApp['components'];
 }
 
-export function describeRevision({ revision, manifest, bundles, signer, folder }: Revision): RevisionInfo {
+export function describeRevision({
+  revision,
+  manifest,
+  bundles,
+  signer,
+  digest,
+  folder,
+}: Revision): RevisionInfo {
   const { name, version, vendor, description, requires } = manifest;
   const names = bundles.map((bundle) => bundle.name);
   return {
@@ -29,5 +37,6 @@ export function describeRevision({ revision, manifest, bundles, signer, folder }
     bundles: names,
     folder,
     ...(signer && { signer }),
+    ...(digest && { digest }),
   };
 }

@@ -21,6 +21,8 @@ export interface RevisionInfo {
   readonly bundles: readonly string[];
   /** The signer's fingerprint; absent for shipped and unsigned apps. */
   readonly signer?: string;
+  /** Names the contents: equal wherever the same files were uploaded. Absent for a shipped app. */
+  readonly digest?: string;
   readonly folder: string;
 }
 
@@ -111,6 +113,8 @@ export interface Apps {
   health(id: string): Promise<Health>;
   /** Checks a zip and stages it. A refusal leaves nothing behind. */
   stage(zip: Uint8Array): Promise<AppInfo>;
+  /** An installed, staged or previous upload, zipped again. Throws `not-found`. */
+  archive(id: string, digest: string): Promise<Uint8Array>;
   /** Resolves once the app is in its new state. Undefined when `cancel` removed an app never installed. */
   act(id: string, action: AppAction): Promise<AppInfo | undefined>;
   uninstall(id: string, options?: { readonly purge?: boolean }): Promise<void>;

@@ -1,4 +1,4 @@
-import { Apps, component, type HealthStatus, Type, Web } from '@caravan/sdk';
+import { Apps, component, type HealthStatus, optional, Rollout, Type, Web } from '@caravan/sdk';
 import { ACTIONS, parseAction } from './action.ts';
 import { appJson, healthJson } from './app-json.ts';
 import { App, AppHealth } from './schemas.ts';
@@ -9,8 +9,9 @@ const HEALTH_STATUS: Readonly<Record<HealthStatus, number>> = { OK: 200, WARN: 2
 
 export const appRoutes = component({
   name: 'app-routes',
-  needs: { web: Web, apps: Apps },
-  activate({ web, apps }) {
+  needs: { web: Web, apps: Apps, rollout: optional(Rollout) },
+  activate({ web, apps, rollout }) {
+    const everywhere = (): Rollout['apps'] => rollout.current?.apps ?? apps;
     web.route({
       method: 'GET',
       path: APPS,
@@ -47,7 +48,7 @@ export const appRoutes = component({
         purge: Type.Boolean({ default: false, description: "Delete the app's data too" }),
       }),
       status: 204,
-      handle: ({ params, query }) => apps.uninstall(params.uid, { purge: query.purge }),
+      handle: ({ params, query }) => everywhere().uninstall(params.uid, { purge: query.purge }),
     });
     web.route({
       method: 'POST',
@@ -58,7 +59,7 @@ export const appRoutes = component({
       reply: OneApp,
       otherStatuses: { 204: 'The upload was canceled, and no version of the app is installed' },
       async handle({ params, body }) {
-        const app = await apps.act(params.uid, parseAction(body));
+        const app = await everywhere().act(params.uid, parseAction(body));
         return app && { app: appJson(app) };
       },
     });

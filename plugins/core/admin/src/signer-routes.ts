@@ -1,12 +1,13 @@
-import { component, Signers, Type, Web } from '@caravan/sdk';
+import { component, optional, Rollout, Signers, Type, Web } from '@caravan/sdk';
 import { Signer } from './schemas.ts';
 
 const SIGNERS = '/sdn/v2.0/signers';
 
 export const signerRoutes = component({
   name: 'signer-routes',
-  needs: { web: Web, signers: Signers },
-  activate({ web, signers }) {
+  needs: { web: Web, signers: Signers, rollout: optional(Rollout) },
+  activate({ web, signers, rollout }) {
+    const everywhere = (): Rollout['signers'] => rollout.current?.signers ?? signers;
     web.route({
       method: 'GET',
       path: SIGNERS,
@@ -26,14 +27,16 @@ export const signerRoutes = component({
       }),
       status: 201,
       reply: Type.Object({ signer: Signer }),
-      handle: async ({ body: { signer } }) => ({ signer: await signers.add(signer.publicKey, signer.name) }),
+      handle: async ({ body: { signer } }) => ({
+        signer: await everywhere().add(signer.publicKey, signer.name),
+      }),
     });
     web.route({
       method: 'DELETE',
       path: `${SIGNERS}/:fingerprint`,
       summary: 'Stop trusting a signer',
       status: 204,
-      handle: ({ params }) => signers.remove(params.fingerprint),
+      handle: ({ params }) => everywhere().remove(params.fingerprint),
     });
   },
 });

@@ -1,10 +1,15 @@
 import {
   Apps,
   type ComponentConfig,
+  type ConfigOverrides,
   Configurations,
+  Coordination,
   component,
   entity,
+  optional,
   Store,
+  Team,
+  type Topic,
   Type,
   token,
 } from '@caravan/sdk';
@@ -21,6 +26,11 @@ const Overrides = entity({
   indexes: { byApp: { equal: ['app'] } },
 });
 
+const RELOAD_MS = 30_000;
+
+const changesOn = (shared: Coordination): Topic<undefined> =>
+  shared.topic('changes', { encode: () => new Uint8Array(), decode: () => undefined });
+
 export interface StoredConfig {
   /** Applies and stores the changes, or does neither. Null resets a key. */
   change(id: string, changes: Readonly<Record<string, unknown>>): Promise<ComponentConfig>;
@@ -32,10 +42,50 @@ export const StoredConfig = token<StoredConfig>('caravan.config.stored');
 export const storage = component({
   name: 'storage',
   provides: StoredConfig,
-  needs: { store: Store, configurations: Configurations, apps: Apps },
-  async activate({ store, configurations, apps }) {
+  needs: {
+    store: Store,
+    configurations: Configurations,
+    apps: Apps,
+    shared: optional(Coordination),
+    team: optional(Team),
+  },
+  async activate({ store, configurations, apps, shared, team }, { log, every }) {
     const rows = await store.open(Overrides);
-    for await (const row of rows.scan()) configurations.restore(row.component, row.values);
+    let restored = new Set<string>();
+    let lastTurn: Promise<unknown> = Promise.resolve();
+    /** Loading and changing take turns, or a row read before a change could undo it. */
+    function inTurn<T>(task: () => Promise<T>): Promise<T> {
+      const turn = lastTurn.then(task);
+      lastTurn = turn.catch(() => {});
+      return turn;
+    }
+    async function load(): Promise<void> {
+      const stored = new Map<string, ConfigOverrides>();
+      for await (const row of rows.scan()) stored.set(row.component, row.values);
+      for (const id of new Set([...restored, ...stored.keys()]))
+        configurations.restore(id, stored.get(id) ?? {});
+      restored = new Set(stored.keys());
+    }
+    await load();
+
+    // A team shares the store. A message says when to read it again, and a timer makes up for lost ones.
+    const reload = (): void => {
+      if (!team.current?.peers().length) return;
+      inTurn(load).catch((err: unknown) => log.warn({ err }, "Could not read the team's configuration"));
+    };
+    let subscribed: Coordination | undefined;
+    const follow = async (): Promise<void> => {
+      const service = shared.current;
+      if (!service || service === subscribed || !team.current?.peers().length) return;
+      subscribed = service;
+      await changesOn(service)
+        .subscribe(reload, { onMissed: reload })
+        .then(reload, () => {
+          subscribed = undefined;
+        });
+    };
+    team.watch({ bind: (service) => service.onChange(follow) && follow() });
+    every(RELOAD_MS, () => follow().then(reload));
 
     apps.onEvent(async ({ type, app, purge }) => {
       if (type !== 'UNINSTALLED' || !purge) return;
@@ -46,11 +96,20 @@ export const storage = component({
     });
 
     return {
-      change(idOrAlias: string, changes: Readonly<Record<string, unknown>>) {
+      async change(idOrAlias: string, changes: Readonly<Record<string, unknown>>) {
         const { id, app } = configurations.get(idOrAlias);
-        return configurations.update(id, changes, (values) =>
-          Object.keys(values).length > 0 ? rows.put({ component: id, app, values }) : rows.delete(id),
-        );
+        const save = (values: ConfigOverrides): Promise<void> =>
+          Object.keys(values).length > 0 ? rows.put({ component: id, app, values }) : rows.delete(id);
+        const changed = await inTurn(async () => {
+          if (team.current?.peers().length) await load();
+          restored.add(id);
+          return configurations.update(id, changes, save);
+        });
+        if (subscribed)
+          await changesOn(subscribed)
+            .publish(undefined)
+            .catch(() => {});
+        return changed;
       },
     };
   },

@@ -7,13 +7,14 @@ import {
   type Logger,
   OpenFlowError,
   type Principal,
+  type RequestGate,
 } from '@caravan/sdk';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Auditor } from './auditor.ts';
 import type { Endpoint } from './endpoint.ts';
 import { unexpected } from './errors.ts';
 import { Exchange, type Identify } from './exchange.ts';
-import { sendError } from './reply.ts';
+import { relay, sendError } from './reply.ts';
 import type { RouteTable } from './route-table.ts';
 import { Traffic } from './traffic.ts';
 
@@ -25,7 +26,8 @@ export class Dispatcher {
 
   constructor(
     private readonly table: RouteTable<Endpoint>,
-    private readonly authenticator: Dynamic<Authenticator>,
+    private readonly authenticators: Dynamic<Authenticator>,
+    private readonly gate: Dynamic<RequestGate>,
     private readonly auditor: Auditor,
     private readonly host: Host,
     private readonly log: Logger,
@@ -53,10 +55,21 @@ export class Dispatcher {
         admit(user, endpoint);
       }
       const { route } = endpoint;
-      const query = route.query ? await endpoint.readQuery(url.slice(path.length + 1)) : {};
-      const body = route.body ? await endpoint.readBody(raw, reply.raw) : undefined;
-      request = new Exchange(endpoint, reply, params, query, body, user, origin, this.#identify);
-      await Exchange.run(request);
+      const elsewhere = this.gate.current?.intercept({
+        method: route.method,
+        route: route.path,
+        url,
+        params,
+        user,
+        body: raw,
+      });
+      if (elsewhere) relay(reply, await elsewhere);
+      else {
+        const query = route.query ? await endpoint.readQuery(url.slice(path.length + 1)) : {};
+        const body = route.body ? await endpoint.readBody(raw, reply.raw) : undefined;
+        request = new Exchange(endpoint, reply, params, query, body, user, origin, this.#identify);
+        await Exchange.run(request);
+      }
     } catch (err) {
       if (err instanceof CaravanError) error = err;
       // A route that passes its input on to a switch learns only from the codec that the input is wrong.
@@ -81,8 +94,8 @@ export class Dispatcher {
       const message = 'This call needs an X-Auth-Token header. Get a token with POST /sdn/v2.0/auth.';
       throw new CaravanError('unauthenticated', 'no-token', message);
     }
-    const authenticator = this.authenticator.current;
-    if (authenticator) return authenticator.authenticate(token);
+    const { all } = this.authenticators;
+    if (all.length > 0) return askInTurn(all, token);
     throw new CaravanError(
       'unavailable',
       'no-authenticator',
@@ -127,4 +140,16 @@ function admit(user: Principal | undefined, { access }: Endpoint): void {
       'admin-only',
       `This call needs the admin role; ${user.name} is ${user.role}.`,
     );
+}
+
+/** Makes no promise unless an authenticator does. */
+function askInTurn(
+  authenticators: readonly Authenticator[],
+  token: string,
+  from = 0,
+): ReturnType<Authenticator['authenticate']> {
+  const next = (found: Principal | undefined) =>
+    found ?? (from + 1 < authenticators.length ? askInTurn(authenticators, token, from + 1) : undefined);
+  const answer = authenticators[from]?.authenticate(token);
+  return answer instanceof Promise ? answer.then(next) : next(answer);
 }

@@ -4,8 +4,10 @@ import {
   Authenticator,
   component,
   Host,
+  many,
   optional,
   perComponent,
+  RequestGate,
   type Route,
   Web,
   WebMonitor,
@@ -19,9 +21,12 @@ import { addDocuments, addProbes } from './own-routes.ts';
 import { RouteTable } from './route-table.ts';
 import { serve } from './server.ts';
 
-function webFor(owner: Owner, table: RouteTable<Endpoint>, url: string): Web {
+function webFor(owner: Owner, table: RouteTable<Endpoint>, url: string, certificate: ServerCertificate): Web {
   return {
     url,
+    get fingerprint() {
+      return certificate.current.fingerprint256;
+    },
     route(route) {
       const endpoint = new Endpoint(route as unknown as Route, owner);
       const withdraw = table.add(endpoint);
@@ -36,20 +41,26 @@ function webFor(owner: Owner, table: RouteTable<Endpoint>, url: string): Web {
 export default component({
   name: 'server',
   provides: Web,
-  needs: { host: Host, apps: Apps, authenticator: optional(Authenticator), auditLog: optional(AuditLog) },
-  async activate({ host, apps, authenticator, auditLog }, context) {
+  needs: {
+    host: Host,
+    apps: Apps,
+    authenticators: many(Authenticator),
+    gate: optional(RequestGate),
+    auditLog: optional(AuditLog),
+  },
+  async activate({ host, apps, authenticators, gate, auditLog }, context) {
     const { app, id, scope, log, provide } = context;
     const table = new RouteTable<Endpoint>();
-    const dispatcher = new Dispatcher(table, authenticator, new Auditor(auditLog, context), host, log);
+    const dispatcher = new Dispatcher(table, authenticators, gate, new Auditor(auditLog, context), host, log);
     const certificate = await ServerCertificate.load(host);
     const url = await serve(host, certificate, dispatcher, scope);
 
-    const own = webFor({ app, id, scope, log, run: (callback) => callback() }, table, url);
+    const own = webFor({ app, id, scope, log, run: (callback) => callback() }, table, url, certificate);
     addProbes(own, host, apps);
     addCertificateRoutes(own, certificate);
     provide(WebMonitor, { statistics: () => dispatcher.traffic.statistics(apps) });
     addDocuments(own, host, () => table.list());
     host.announce(`REST API: ${url}/sdn/v2.0`);
-    return perComponent((consumer) => webFor(consumer, table, url));
+    return perComponent((consumer) => webFor(consumer, table, url, certificate));
   },
 });

@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { Readable } from 'node:stream';
-import type { CaravanError, Route, RouteReply } from '@caravan/sdk';
+import type { CaravanError, MemberReply, Route, RouteReply } from '@caravan/sdk';
 import type { FastifyReply } from 'fastify';
 import { errorReply } from './errors.ts';
 
@@ -44,6 +44,13 @@ export function sendError(reply: FastifyReply, error: CaravanError): void {
   if (reply.sent || reply.raw.headersSent) return;
   const { status, headers, json } = errorReply(error);
   send(reply, status, headers, JSON_TYPE, json);
+}
+
+/** Sends another controller's reply as this one's. */
+export function relay(reply: FastifyReply, { status, headers, body }: MemberReply): void {
+  const { location, 'content-type': type } = headers;
+  const kept = { ...(location && { location }), ...(type && { 'content-type': type }) };
+  reply.code(status).headers(kept).send(body);
 }
 
 function send(

@@ -2,14 +2,13 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 
-/** A zip that holds `<name>.zip`, which holds the files. It is made while it is read. */
-export async function logArchive(name: string, paths: readonly string[]): Promise<Readable> {
+/** A zip of the files, made while it is read. */
+export async function zipOfFiles(paths: readonly string[]): Promise<Readable> {
   const { ZipFile } = await import('yazl');
-  const outer = new ZipFile();
-  const inner = new ZipFile();
-  const output = outer.outputStream as Readable;
+  const zip = new ZipFile();
+  const output = zip.outputStream as Readable;
   const fail = (error: Error): void => void output.destroy(error);
-  for (const zip of [outer, inner]) zip.on('error', fail);
+  zip.on('error', fail);
 
   // All are opened first, so that a rotation during the download changes nothing.
   const handles: FileHandle[] = [];
@@ -21,14 +20,30 @@ export async function logArchive(name: string, paths: readonly string[]): Promis
       const { size, mtime } = await handle.stat();
       if (size === 0) continue;
       const content = handle.createReadStream({ end: size - 1 }).on('error', fail);
-      inner.addReadStream(content, basename(path), { mtime });
+      zip.addReadStream(content, basename(path), { mtime });
     }
   } catch (error) {
     output.destroy();
     throw error;
   }
-  inner.end();
-  outer.addReadStream(inner.outputStream, `${name}.zip`, { compress: false });
-  outer.end();
+  zip.end();
+  return output;
+}
+
+/** A zip of streams and texts by name, made while it is read. */
+export async function zipOfParts(parts: ReadonlyMap<string, Readable | string>): Promise<Readable> {
+  const { ZipFile } = await import('yazl');
+  const zip = new ZipFile();
+  const output = zip.outputStream as Readable;
+  const fail = (error: Error): void => void output.destroy(error);
+  zip.on('error', fail);
+  for (const [name, part] of parts) {
+    if (typeof part === 'string') zip.addBuffer(Buffer.from(part), name);
+    else {
+      output.once('close', () => part.destroy());
+      zip.addReadStream(part.on('error', fail), name, { compress: false });
+    }
+  }
+  zip.end();
   return output;
 }

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import {
   Apps,
   CaravanError,
@@ -5,14 +6,18 @@ import {
   type LogLevel,
   type LogLine,
   Logs,
+  messageOf,
+  optional,
   type Static,
   Systems,
+  Team,
   Type,
   Web,
 } from '@caravan/sdk';
-import { logArchive } from './archive.ts';
+import { zipOfFiles, zipOfParts } from './archive.ts';
 
 const LOGS = '/sdn/v2.0/logs';
+const OWN_LOGS = `${LOGS}/own`;
 const MAX_WAITING = 100;
 
 const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'error'];
@@ -35,10 +40,20 @@ function lineJson({ sequence, level, app, json }: LogLine): Static<typeof Line> 
   return { sequence, time, level, app, msg, fields };
 }
 
+/** A member that cannot give its logs is named in the archive, with the reason. */
+async function logsOfPeer(team: Team, uid: string): Promise<[string, Readable | string]> {
+  try {
+    const { status, body } = await team.call(uid, { method: 'GET', path: OWN_LOGS });
+    return status === 200 ? [`${uid}.zip`, body] : [`${uid}.txt`, body];
+  } catch (error) {
+    return [`${uid}.txt`, messageOf(error)];
+  }
+}
+
 export const logRoutes = component({
   name: 'log-routes',
-  needs: { web: Web, logs: Logs, systems: Systems, apps: Apps },
-  activate({ web, logs, systems, apps }, { after, now }) {
+  needs: { web: Web, logs: Logs, systems: Systems, apps: Apps, team: optional(Team) },
+  activate({ web, logs, systems, apps, team }, { after, now }) {
     let waiting = 0;
     const untilLine = async (
       wanted: (line: LogLine) => boolean,
@@ -70,8 +85,23 @@ export const logRoutes = component({
       async handle(_request, reply) {
         const stamp = new Date(now()).toISOString().replace(/[-:]|\.\d+/g, '');
         reply.header('Content-Disposition', `attachment; filename=caravan-logs-${stamp}.zip`);
-        return logArchive(systems.self.uid, await logs.files());
+        const { current } = team;
+        const others = current
+          ? await Promise.all(current.peers().map(({ uid }) => logsOfPeer(current, uid)))
+          : [];
+        return zipOfParts(
+          new Map([[`${systems.self.uid}.zip`, await zipOfFiles(await logs.files())], ...others]),
+        );
       },
+    });
+    web.route({
+      method: 'GET',
+      path: OWN_LOGS,
+      summary: "Download this controller's log files alone",
+      access: 'admin',
+      hidden: true,
+      reply: 'application/zip',
+      handle: async () => zipOfFiles(await logs.files()),
     });
     web.route({
       method: 'GET',
