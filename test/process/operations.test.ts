@@ -7,7 +7,8 @@ import { followEvents } from '../support/event-stream.ts';
 
 let controller: Controller;
 beforeAll(async () => {
-  controller = await startController();
+  const terminal = '--import data:text/javascript,process.stderr.isTTY=true';
+  controller = await startController({ env: { NODE_OPTIONS: terminal, NO_COLOR: '1' } });
 });
 afterAll(() => controller.close());
 
@@ -64,6 +65,7 @@ test('logins and changes are audited, and no password or token reaches the audit
   expect((await rest.get('/logs')).bytes.subarray(0, 2).toString()).toBe('PK');
   const file = readFileSync(join(controller.dataDir, 'logs/caravan.log'), 'utf8');
   expect(file).toContain('"app":"test.talker"');
+  await expect.poll(() => controller.output).toMatch(/\d\] INFO: test.talker: Hello/);
   const written = file + controller.output + (await rest.get('/auditlog/csv')).body;
   for (const secret of [password, ADMIN.password, rest.token, kim.token])
     expect(written).not.toContain(secret);

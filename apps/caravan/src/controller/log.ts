@@ -73,14 +73,15 @@ export async function createLog(level: LogLevel, stream?: DestinationStream): Pr
 /** Readable lines on a terminal, and JSON lines anywhere else. Writes at once, so that a crash loses none. */
 async function standardError(): Promise<DestinationStream> {
   if (!process.stderr.isTTY) return pino.destination({ dest: STANDARD_ERROR, sync: true });
-  const { prettyFactory } = await import('pino-pretty');
-  const format = prettyFactory({
+  const { default: pretty } = await import('pino-pretty');
+  const terminal = pretty({
+    destination: STANDARD_ERROR,
+    sync: true,
     singleLine: true,
     translateTime: 'SYS:HH:MM:ss',
-    colorize: process.stderr.hasColors(),
     messageFormat: '{if app}{app}: {end}{msg}',
     ignore: 'app',
   });
   // An escape character in a message would let a switch or a client steer the terminal.
-  return { write: (line) => process.stderr.write(format(line.replaceAll('\\u001b', '\\ufffd'))) };
+  return { write: (line) => terminal.write(line.replaceAll('\\u001b', '\\ufffd')) };
 }
