@@ -1,3 +1,4 @@
+export * from './diagnostics.ts';
 export * from './links.ts';
 export * from './nodes.ts';
 export * from './paths.ts';
