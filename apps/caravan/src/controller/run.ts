@@ -47,6 +47,7 @@ async function serve(launch: Launch, host: ProcessHost, ending: Promise<unknown>
   tell({ type: 'keep', kept: { trustedKeys: trust } });
   const zips = host.safeMode ? [] : await Promise.all(settings.deploy.map(readAppZip));
   const { log, logs, keepLogIn } = await createLog(settings.logLevel);
+  const demo = settings.demo ? [(await import('../demo/demo-app.ts')).demoApp] : [];
 
   const release = claimDataFolder(settings.data);
   try {
@@ -56,7 +57,7 @@ async function serve(launch: Launch, host: ProcessHost, ending: Promise<unknown>
     const kernel = new Kernel({
       dataDir: settings.data,
       log,
-      shipped: [hostApp(host, logs), ...shippedApps()],
+      shipped: [hostApp(host, logs), ...shippedApps(), ...demo],
       hostModules,
       trust,
       allowUnsigned: settings.allowUnsigned,

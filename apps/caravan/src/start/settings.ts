@@ -104,6 +104,11 @@ export const SETTINGS = {
   },
   ...CASSANDRA_SETTINGS,
   ...ETCD_SETTINGS,
+  demo: {
+    description: 'also run a simulated network, to try Caravan without switches',
+    parse: yesOrNo,
+    default: false,
+  },
   logLevel: {
     argument: 'LEVEL',
     description: 'debug, info, warn or error',
