@@ -104,6 +104,27 @@ test('a rule that no post can override is still found, by inference', async () =
   expect(await trace()).toMatchObject({ outcome: 'dropped', way: 's1 s2?' });
 });
 
+test('under strict enforcement the trace is inferred', async () => {
+  const { network, trace } = await inLine();
+  const settings = '/configs/com.hp.sdn.ctl.of.impl.ControllerManager';
+  await rest.put(settings, { config: { 'flow.mod.enforcement': 'strict' } });
+  onTestFinished(() => rest.delete(settings));
+  network.switch('s3').addFlow({ priority: 61_000, match: ECHO_PORT });
+  expect(await trace()).toMatchObject({ outcome: 'dropped', way: 's1? s2? s3?' });
+});
+
+test('passing one port twice with different tags is no loop', async () => {
+  const { network, trace } = await inLine();
+  const steer = (name, in_port, vlan_vid, ...actions) =>
+    network.switch(name).addFlow({ priority: 61_000, match: { ...ECHO_PORT, in_port, vlan_vid }, actions });
+  steer('s1', 1, 'none', Action.pushVlan(), Action.setField('vlan_vid', 9), Action.output(2));
+  steer('s2', 2, 9, Action.output(Port.IN_PORT));
+  steer('s1', 2, 9, Action.popVlan(), Action.output(Port.IN_PORT));
+  steer('s2', 2, 'none', Action.output(3));
+  steer('s3', 2, 'none', Action.output(1));
+  expect(await trace()).toMatchObject({ outcome: 'delivered', way: 's1 s2 s1 s2 s3' });
+});
+
 test('a loop is named', async () => {
   const { network, trace } = await inLine('1.3', ring(3));
   for (const { from } of network.links)

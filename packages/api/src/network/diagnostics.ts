@@ -10,7 +10,7 @@ import type { Hop } from './paths.ts';
  * - `blocked`: a director refused it. `unhandled`: it reached the controller, and no director wanted it.
  * - `relayed`: a director took it, to send it out of other switches itself. That part cannot be followed.
  * - `lost`: it was sent to a port or link, and did not come out at the other end.
- * - `looped`: it came back to a port that it had entered before.
+ * - `looped`: it came back to a port that it had entered before with the same headers.
  */
 export type TraceOutcome =
   'delivered' | 'exited' | 'dropped' | 'blocked' | 'unhandled' | 'relayed' | 'lost' | 'looped';

@@ -7,7 +7,7 @@ import {
   type TracedHop,
   type TraceOutcome,
 } from '@caravan/sdk';
-import { arrivals, isUp, type Network, type Passage } from './network.ts';
+import { arrivals, isUp, type Network, type Passage, passageKey } from './network.ts';
 import type { Survey } from './survey.ts';
 import type { Exit, Prediction } from './tables.ts';
 
@@ -17,7 +17,7 @@ export type Ending = Omit<PacketTrace, 'seenAt'>;
 
 export interface Evidence {
   readonly survey: Survey;
-  /** By the port at which the packet came in. */
+  /** A post's by passage. Any other by port, since flows may have changed its headers. */
   readonly sightings: ReadonlyMap<string, Sighting>;
   readonly expected: readonly Hop[];
   readonly destination: SwitchPort | undefined;
@@ -68,18 +68,23 @@ export class Judge {
     return ending ?? end('lost', `The packet did not leave ${exit.dpid}.`);
   }
 
+  #sightingOf(arrival: Passage): Sighting | undefined {
+    const { sightings } = this.evidence;
+    return sightings.get(passageKey(arrival)) ?? sightings.get(portKey(arrival));
+  }
+
   /** Undefined if the packet did not come in here. */
   async #enter(arrival: Passage, trail: readonly string[]): Promise<Ending | undefined> {
     const { dpid, port: inPort } = arrival;
-    const { survey, sightings } = this.evidence;
-    const sighting = sightings.get(portKey(arrival));
+    const { survey } = this.evidence;
+    const sighting = this.#sightingOf(arrival);
     if (!sighting && survey.watches(arrival)) {
       this.isWaiting = true;
       return undefined;
     }
     if (++this.#visits > MAX_VISITS) return undefined;
     const bare: TracedHop = { dpid, inPort, observed: sighting !== undefined, flows: [] };
-    if (trail.includes(portKey(arrival)))
+    if (trail.includes(passageKey(arrival)))
       return end('looped', `The packet came back to port ${inPort} of ${dpid}: the flows form a loop.`, bare);
     const tables = await survey.tables(dpid);
     if (!tables) return end('lost', `The packet was sent to ${dpid}, whose flows cannot be read.`, bare);
@@ -96,7 +101,7 @@ export class Judge {
         : [];
     const endings: Ending[] = [];
     for (const exit of [...prediction.exits, ...directed]) {
-      const ending = await this.#leave(exit, [...trail, portKey(arrival)]);
+      const ending = await this.#leave(exit, [...trail, passageKey(arrival)]);
       if (ending) endings.push({ ...ending, hops: [{ ...hop, outPort: exit.port }, ...ending.hops] });
     }
     if (
@@ -112,7 +117,7 @@ export class Judge {
   /** Undefined if the switch was free not to use this port, and nothing shows that it did. */
   async #leave(exit: Exit, trail: readonly string[]): Promise<Ending | undefined> {
     const { dpid, port } = exit;
-    const { destination, expected, sightings } = this.evidence;
+    const { destination, expected } = this.evidence;
     const where = `port ${port} of ${dpid}`;
     const datapath = this.network.controller.find(dpid);
     if (!isUp(datapath, port) || datapath?.ports.get(port)?.config.includes('no_fwd'))
@@ -130,7 +135,7 @@ export class Judge {
     }
     const endings: Ending[] = [];
     for (const arrival of next) {
-      if (!isDue && !sightings.has(portKey(arrival))) this.isWaiting = true;
+      if (!isDue && !this.#sightingOf(arrival)) this.isWaiting = true;
       else endings.push(...[(await this.#enter(arrival, trail)) ?? []].flat());
     }
     const missed = `The packet left by ${where}, but did not arrive at ${next.map((at) => at.dpid).join(' or ')}.`;

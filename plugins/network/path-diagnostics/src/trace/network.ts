@@ -6,8 +6,10 @@ import {
   type Frame,
   type Links,
   type Packets,
+  portKey,
   type SwitchPort,
 } from '@caravan/sdk';
+import { SwitchedPacket } from '@caravan/sdk/openflow';
 
 export interface Network {
   readonly controller: Controller;
@@ -19,6 +21,11 @@ export interface Network {
 /** A packet at a port: on its way in or out, as the context says. */
 export interface Passage extends SwitchPort {
   readonly frame: Frame;
+}
+
+/** A packet may pass one port twice with different headers, and then meets different flows. */
+export function passageKey(passage: Passage): string {
+  return `${portKey(passage)} ${Object.values(new SwitchedPacket(passage.frame, passage.port).fields)}`;
 }
 
 /** Where a packet that leaves by a port comes in. Behind a plain bridge there may be several places. */

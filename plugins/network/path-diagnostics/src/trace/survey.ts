@@ -1,6 +1,6 @@
-import { type Dpid, type Flow, type PacketIn, portKey } from '@caravan/sdk';
+import type { Dpid, Flow, PacketIn } from '@caravan/sdk';
 import { Matcher, SwitchedPacket } from '@caravan/sdk/openflow';
-import { arrivals, type Network, orElse, type Passage } from './network.ts';
+import { arrivals, type Network, orElse, type Passage, passageKey } from './network.ts';
 import { POST_PRIORITY, postFor } from './post.ts';
 import { Tables } from './tables.ts';
 
@@ -16,7 +16,7 @@ interface Post {
 export class Survey {
   readonly #tables = new Map<Dpid, Promise<Tables | undefined>>();
   readonly #posts = new Map<string, Post>();
-  /** The ports at which the packet cannot come in unreported. */
+  /** Where, and with which headers, the packet cannot come in unreported. */
   readonly #watched = new Set<string>();
 
   constructor(private readonly network: Network) {}
@@ -29,13 +29,13 @@ export class Survey {
   }
 
   watches(arrival: Passage): boolean {
-    return this.#watched.has(portKey(arrival));
+    return this.#watched.has(passageKey(arrival));
   }
 
   /** Whether a post sent this packet-in, in which case the switch has dealt with the packet itself. */
   isPostCopy({ datapath: { dpid }, inPort, frame }: PacketIn): boolean {
-    const post = this.#posts.get(portKey({ dpid, port: inPort }));
-    return post?.matcher.matches(new SwitchedPacket(frame, inPort)) ?? false;
+    const packet = new SwitchedPacket(frame, inPort);
+    return [...this.#posts.values()].some((post) => post.dpid === dpid && post.matcher.matches(packet));
   }
 
   /** Watches these ports, and all that the flows lead to from them. */
@@ -43,7 +43,9 @@ export class Survey {
     let wave = starts;
     const visited = new Set<string>();
     const isNew = (at: Passage): boolean =>
-      visited.size < MAX_WATCHED_PORTS && !visited.has(portKey(at)) && Boolean(visited.add(portKey(at)));
+      visited.size < MAX_WATCHED_PORTS &&
+      !visited.has(passageKey(at)) &&
+      Boolean(visited.add(passageKey(at)));
     while (wave.length > 0)
       wave = (await Promise.all(wave.filter(isNew).map((at) => this.#watchAt(at)))).flat();
   }
@@ -62,15 +64,15 @@ export class Survey {
     const [first] = flows;
     const canShadow = (first?.priority ?? 0) < POST_PRIORITY;
     if (toController || (canShadow && (await this.#post(at, postFor(at, tables.datapath.version, first)))))
-      this.#watched.add(portKey(at));
+      this.#watched.add(passageKey(at));
     return exits.flatMap((exit) => arrivals(this.network, exit));
   }
 
   async #post(at: Passage, flow: Flow): Promise<boolean> {
-    this.#posts.set(portKey(at), { dpid: at.dpid, flow, matcher: new Matcher(flow.match) });
+    this.#posts.set(passageKey(at), { dpid: at.dpid, flow, matcher: new Matcher(flow.match) });
     const added = this.network.controller.addFlow(at.dpid, flow).then(() => true);
     const isThere = await orElse(added, false);
-    if (!isThere) this.#posts.delete(portKey(at));
+    if (!isThere) this.#posts.delete(passageKey(at));
     return isThere;
   }
 }

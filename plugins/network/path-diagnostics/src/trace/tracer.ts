@@ -14,7 +14,7 @@ import {
 import type { Expectations } from '../expectations.ts';
 import { isCopyOf, testFrame } from '../test-frame.ts';
 import { type Evidence, Judge, type Sighting } from './judge.ts';
-import { arrivals, type Network } from './network.ts';
+import { arrivals, type Network, passageKey } from './network.ts';
 import { Survey } from './survey.ts';
 
 const MAX_WAITING = 16;
@@ -100,8 +100,9 @@ export class Tracer {
     const observer = this.network.packets.observe({ altitude: ALTITUDE }, (packetIn) => {
       if (!isCopyOf(frame, packetIn.frame)) return;
       const { datapath, inPort, outcome, handledBy, actions } = packetIn;
-      const key = portKey({ dpid: datapath.dpid, port: inPort });
-      if (!sightings.has(key)) sightings.set(key, { frame: packetIn.frame, outcome, handledBy, actions });
+      const at = { dpid: datapath.dpid, port: inPort, frame: packetIn.frame };
+      const key = setting.survey.isPostCopy(packetIn) ? passageKey(at) : portKey(at);
+      if (!sightings.has(key)) sightings.set(key, { frame: at.frame, outcome, handledBy, actions });
       seenAt.add(datapath.dpid);
       this.#wake?.();
     });
