@@ -81,6 +81,12 @@ importers:
         specifier: ^7.8.0
         version: 7.8.0
 
+  examples/firewall:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../sdk
+
   examples/learning-switch:
     dependencies:
       '@caravan/sdk':
@@ -243,6 +249,12 @@ importers:
         version: link:../../../sdk
 
   plugins/network/path-daemon:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
+
+  plugins/network/path-diagnostics:
     dependencies:
       '@caravan/sdk':
         specifier: workspace:*

@@ -20,4 +20,5 @@ export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.node-discovery' },
   { id: 'caravan.topology' },
   { id: 'caravan.path-daemon' },
+  { id: 'caravan.path-diagnostics' },
 ];
