@@ -13,6 +13,7 @@ import {
   Packets,
   perComponent,
   Store,
+  Wiring,
 } from '@caravan/sdk';
 import { followApp } from './app-events.ts';
 import { FlowClasses } from './flows/classes.ts';
@@ -55,13 +56,14 @@ export const core = component({
   needs: {
     host: Host,
     apps: Apps,
+    wiring: Wiring,
     store: Store,
     alerts: optional(Alerts),
     mastership: optional(Mastership),
     adjusters: optional(FlowAdjusters),
   },
   config: settings,
-  async activate({ host, apps, store, alerts, mastership, adjusters }, context) {
+  async activate({ host, apps, wiring, store, alerts, mastership, adjusters }, context) {
     const now = (): number => context.now();
     const writes = new WriteBehind(context.log);
     context.scope.defer(() => writes.done);
@@ -74,6 +76,7 @@ export const core = component({
     const initialFlows = new InitialFlows({
       environment: context,
       apps,
+      wiring,
       tags,
       holdings,
       writer,

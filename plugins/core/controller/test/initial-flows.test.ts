@@ -1,4 +1,4 @@
-import { Action, Port } from '@caravan/sdk';
+import { Action, component, Flows, Port, token } from '@caravan/sdk';
 import { describe, expect, test } from 'vitest';
 import { startRig, VERSIONS } from './rig.ts';
 
@@ -85,6 +85,24 @@ describe.each(VERSIONS)('OpenFlow %s', (version) => {
     await rig.apps.uninstall(ID);
     expect(await settled()).toEqual([0, 20, 21, 22, 23]);
   });
+});
+
+test('an app that waits for a service keeps its initial flows', async () => {
+  const Rules = token('test.rules');
+  const provider = component({ name: 'main', provides: Rules, activate: () => ({}) });
+  const guard = component({
+    name: 'main',
+    needs: { flows: Flows, rules: Rules },
+    activate: ({ flows }) => flows.contribute(() => [{ priority: 5 }]),
+  });
+  const rig = await startRig([
+    { id: 'test.rules', components: [provider] },
+    { id: ID, components: [guard] },
+  ]);
+  const { attach, settled } = await rig.simulate();
+  await rig.apps.act('test.rules', 'disable');
+  await attach();
+  expect(await settled()).toEqual([0, 5]);
 });
 
 test('a flow that a switch cannot take harms nobody, but a contributor that throws stops its app', async () => {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import {
   ALL_GROUPS,
   ALL_METERS,
+  CaravanError,
   type DaoOf,
   type Dpid,
   entity,
@@ -15,6 +16,8 @@ import {
 import { isAddition } from './cookies.ts';
 import { flowKey } from './flow-shape.ts';
 import type { WriteBehind } from './write-behind.ts';
+
+const MAX_PER_SWITCH = 100_000;
 
 const StoredHolding = entity({
   name: 'holdings',
@@ -74,6 +77,13 @@ export class Holdings {
 
   isClientFlow(dpid: Dpid, flow: Flow): boolean {
     return this.#bySwitch.get(dpid)?.has(keyOf(dpid, 'flow', flowDigest(flow))) ?? false;
+  }
+
+  /** Records of flows that have gone are dropped only when the switch reconnects, so they need a limit. */
+  checkRoomForClientFlow(dpid: Dpid): void {
+    if ((this.#bySwitch.get(dpid)?.size ?? 0) < MAX_PER_SWITCH) return;
+    const message = `${dpid} has too many flows whose cookies look like an app's; use a cookie below 0xe000000000000000.`;
+    throw new CaravanError('too-large', 'too-many-tagged-cookies', message);
   }
 
   /** The last to add a flow is its owner. */

@@ -1,4 +1,13 @@
-import type { Apps, Consumer, Contribution, Flow, FlowContributor, FlowMod, FlowStats } from '@caravan/sdk';
+import type {
+  Apps,
+  Consumer,
+  Contribution,
+  Flow,
+  FlowContributor,
+  FlowMod,
+  FlowStats,
+  Wiring,
+} from '@caravan/sdk';
 import type { Environment } from '../settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import {
@@ -9,7 +18,6 @@ import {
   initialTag,
   ownedCookie,
   retagged,
-  tagOf,
 } from './cookies.ts';
 import { flowKey } from './flow-shape.ts';
 import type { Holdings } from './holdings.ts';
@@ -31,6 +39,7 @@ interface Source {
 interface Parts {
   readonly environment: Environment;
   readonly apps: Apps;
+  readonly wiring: Wiring;
   readonly tags: OwnerTags;
   readonly holdings: Holdings;
   readonly writer: Writer;
@@ -112,7 +121,9 @@ export class InitialFlows {
       const held = await connection.read('flow', filter);
       const wanted = [...this.#sources].flatMap(({ given }) => given.get(target) ?? []);
       const keys = new Set(wanted.map(flowKey));
-      const stale = held.filter((flow) => this.#isOursToJudge(target, flow) && !keys.has(flowKey(flow)));
+      const stale = held.filter(
+        (flow) => isInitial(flow) && !keys.has(flowKey(flow)) && this.#isOursToJudge(target, flow),
+      );
       if (stale.length === 0 || !target.isMaster) return;
       // A switch may list a flow in other words than it was given, so what is wanted is put back at once.
       await this.parts.writer.deliver(target, [...stale.map(deletionOf), ...wanted], CONTROLLER_APP);
@@ -145,17 +156,30 @@ export class InitialFlows {
     return pipeline.missFlows(this.#mode.hybrid);
   }
 
-  /** An app that is starting or being upgraded has yet to say what it wants. */
   #isOursToJudge(target: Switch, flow: FlowStats): boolean {
-    const { apps, tags, holdings } = this.parts;
-    const tag = tagOf(flow.cookie);
-    if (tag !== initialTag(tag)) return false;
+    const { tags, holdings } = this.parts;
     const id = flow.cookie === baseCookie(DEFAULT_TAG) ? CONTROLLER_APP : tags.appOf(flow.cookie);
     if (id === undefined || holdings.isClientFlow(target.datapath.dpid, flow)) return false;
-    if ([...this.#sources].some(({ app, given }) => app === id && !given.has(target))) return false;
-    const app = apps.find(id);
-    return id === CONTROLLER_APP || (app?.running === true && !app.state.endsWith('ING'));
+    return this.#hasSaidAll(id, target);
   }
+
+  /** An app that is starting, being upgraded or waiting for a service has yet to say what it wants. */
+  #hasSaidAll(id: string, target: Switch): boolean {
+    const { apps, wiring } = this.parts;
+    const sources = [...this.#sources].filter(({ app }) => app === id);
+    if (sources.some(({ given }) => !given.has(target))) return false;
+    if (id === CONTROLLER_APP) return true;
+    const info = apps.find(id);
+    if (!info?.running || info.state.endsWith('ING')) return false;
+    return (
+      sources.length > 0 ||
+      wiring.graph().every(({ app, state }) => app !== id || state === 'active' || state === 'ready')
+    );
+  }
+}
+
+function isInitial({ cookie }: FlowStats): boolean {
+  return (cookie & INITIAL_FLOWS) === INITIAL_FLOWS;
 }
 
 function addition(flow: Flow, cookie: bigint): FlowMod {

@@ -23,6 +23,9 @@ type Author = string | undefined;
 const isGroupOrMeter = (draft: MessageDraft): boolean =>
   draft.type === 'group_mod' || draft.type === 'meter_mod';
 
+const addsTaggedFlow = (change: FlowMod): boolean =>
+  isAddition(change) && tagOf(change.cookie ?? 0n) >= FIRST_TAG;
+
 /** The one way to a switch's tables: it checks role and class, fits flows, records owners and tells listeners. */
 export class Writer {
   constructor(
@@ -61,6 +64,8 @@ export class Writer {
         throw switchErrors.notMaster(target.datapath.dpid);
       if (draft.type !== 'flow_mod') return draft;
       if (!isDeletion(draft)) this.classes.enforce(draft, author);
+      if (author === undefined && addsTaggedFlow(draft))
+        this.holdings.checkRoomForClientFlow(target.datapath.dpid);
       return fit(target, draft);
     });
   }
@@ -98,8 +103,8 @@ export class Writer {
 
   #sent(target: Switch, drafts: readonly MessageDraft[], author: Author): void {
     for (const draft of drafts) {
-      if (draft.type !== 'flow_mod' || !isAddition(draft) || tagOf(draft.cookie ?? 0n) < FIRST_TAG) continue;
-      this.holdings.flowAdded(target.datapath.dpid, draft, author === undefined);
+      if (draft.type === 'flow_mod' && addsTaggedFlow(draft))
+        this.holdings.flowAdded(target.datapath.dpid, draft, author === undefined);
     }
     this.#tell(target, drafts, author, { type: 'sent' });
   }
