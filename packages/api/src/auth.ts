@@ -27,12 +27,19 @@ export interface Identity extends Principal {
   readonly id: string;
   readonly domainId: string;
   readonly domainName: string;
+  /** Milliseconds since the epoch. The token ends then, if its lifetime has not ended before. */
+  readonly expires?: number;
 }
 
 /** A source of users. A login asks each provider, best ranking first, until one accepts. */
 export interface IdentityProvider {
   /** Undefined for credentials that it does not accept. Throws `unavailable` when it cannot tell. */
   verify(credentials: Credentials): Promise<Identity | undefined>;
+  /**
+   * Asked once the token is stored: false if the user has changed since `verify` gave this identity. The
+   * token is then withdrawn, and the login starts again.
+   */
+  isCurrent?(identity: Identity): Promise<boolean>;
 }
 
 export const IdentityProvider = token<IdentityProvider>('caravan.identity-provider');

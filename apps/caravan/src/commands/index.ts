@@ -24,5 +24,11 @@ export const COMMANDS: readonly CommandEntry[] = [
   entry('apps', 'List the apps, or act on one', () => import('./apps.ts')),
   entry('why', 'Explain why an app is not running', () => import('./why.ts')),
   entry('signers', 'List, add or remove the signers whose apps may run', () => import('./signers.ts')),
+  entry('tokens', 'List, add or remove lasting read-only tokens', () => import('./tokens.ts')),
+  entry(
+    'reset-password',
+    'Give an admin a new password, without logging in',
+    () => import('./reset-password.ts'),
+  ),
   entry('of', 'Turn OpenFlow messages into JSON, and back', () => import('./of.ts')),
 ];

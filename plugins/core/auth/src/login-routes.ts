@@ -60,7 +60,8 @@ export const loginRoutes = component({
       summary: 'Log out, which revokes the token',
       access: 'user',
       status: 204,
-      handle: ({ headers }) => sessions.logOut(String(headers['x-auth-token'])),
+      handle: ({ headers }) =>
+        sessions.logOut(String(headers['x-auth-token'] || headers.authorization).replace(/^Bearer +/i, '')),
     });
   },
 });

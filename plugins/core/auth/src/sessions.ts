@@ -25,16 +25,23 @@ export interface Sessions {
 
 export const Sessions = token<Sessions>('caravan.auth.sessions');
 
+interface Verdict {
+  readonly identity: Identity;
+  readonly provider: IdentityProvider;
+}
+
+const MAX_TRIES = 3;
+
 /** A provider that is down does not keep the users of the others out. */
 async function identify(
   providers: readonly IdentityProvider[],
   credentials: Credentials,
-): Promise<Identity | undefined> {
+): Promise<Verdict | undefined> {
   const errors: unknown[] = [];
   for (const provider of providers) {
     try {
       const identity = await provider.verify(credentials);
-      if (identity) return identity;
+      if (identity) return { identity, provider };
     } catch (error) {
       errors.push(error);
     }
@@ -61,11 +68,11 @@ export const sessions = component({
     // The lifetime is read at each login, so a change needs no restart.
     context.onModified(() => {});
 
-    async function verify(credentials: Credentials, origin: string): Promise<Identity> {
-      const identity = await throttle.attempt(origin, credentials.user, () =>
+    async function verify(credentials: Credentials, origin: string): Promise<Verdict> {
+      const verdict = await throttle.attempt(origin, credentials.user, () =>
         identify(providers.all, credentials),
       );
-      if (identity) return identity;
+      if (verdict) return verdict;
       // The name stays out of the log: people type passwords into that field.
       context.log.warn({ origin }, 'A login failed');
       throw new CaravanError(
@@ -76,13 +83,14 @@ export const sessions = component({
     }
 
     async function logIn(credentials: Credentials, origin: string): Promise<Session> {
-      const { userChanges } = tokens;
-      const identity = await verify(credentials, origin);
-      const issued = await tokens.issue(identity, context.config['token.lifetime'] * 1000);
-      if (userChanges === tokens.userChanges) return { identity, ...issued };
-      // The password or role that was checked may be the one that has just been replaced.
-      await tokens.revoke(issued.token);
-      return logIn(credentials, origin);
+      for (let tries = 0; tries < MAX_TRIES; tries++) {
+        const { identity, provider } = await verify(credentials, origin);
+        const issued = await tokens.issue(identity, context.config['token.lifetime'] * 1000);
+        // Any controller on this store may just have replaced the password or role that was checked.
+        if ((await provider.isCurrent?.(identity)) ?? true) return { identity, ...issued };
+        await tokens.revoke(issued.token);
+      }
+      throw new CaravanError('unavailable', 'user-changing', 'The user is being changed. Try again.');
     }
 
     return {

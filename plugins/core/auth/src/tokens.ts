@@ -1,5 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { type Authenticator, type DaoOf, entity, type Identity, type Principal, Type } from '@caravan/sdk';
+import {
+  type Authenticator,
+  type DaoOf,
+  entity,
+  type Identity,
+  type Principal,
+  type RowOf,
+  Type,
+} from '@caravan/sdk';
 import { RoleName } from './schemas.ts';
 
 export const StoredToken = entity({
@@ -12,6 +20,7 @@ export const StoredToken = entity({
     name: Type.String(),
     role: RoleName,
     expires: Type.Integer(),
+    created: Type.Optional(Type.Integer()),
   }),
   indexes: { byExpiry: { sort: 'expires' }, byUser: { equal: ['userId'] } },
 });
@@ -19,6 +28,7 @@ export const StoredToken = entity({
 export interface IssuedToken {
   readonly token: string;
   readonly expires: number;
+  readonly created: number;
 }
 
 interface Known {
@@ -39,19 +49,27 @@ const hashOf = (token: string): string => createHash('sha256').update(token).dig
 export class Tokens implements Authenticator {
   readonly #known = new Map<string, Known>();
   #revocations = 0;
-  /** Counts the calls of `revokeAllOf`. */
-  userChanges = 0;
 
   constructor(
     private readonly stored: DaoOf<typeof StoredToken>,
     private readonly now: () => number,
   ) {}
 
-  async issue({ id, name, role }: Identity, lifetimeMs: number): Promise<IssuedToken> {
+  async issue(holder: Omit<Identity, 'domainId' | 'domainName'>, lifetimeMs: number): Promise<IssuedToken> {
     const token = randomBytes(16).toString('hex');
-    const expires = Math.floor(this.now() + lifetimeMs);
-    await this.stored.put({ hash: hashOf(token), userId: id, name, role, expires });
-    return { token, expires };
+    const { id: userId, name, role } = holder;
+    const created = Math.floor(this.now());
+    const expires = Math.floor(Math.min(created + lifetimeMs, holder.expires ?? Infinity));
+    await this.stored.put({ hash: hashOf(token), userId, name, role, expires, created });
+    return { token, expires, created };
+  }
+
+  /** The unexpired tokens of one holder. */
+  async heldBy(userId: string): Promise<RowOf<typeof StoredToken>[]> {
+    const rows = [];
+    for await (const row of this.stored.scan({ where: { userId } }))
+      if (row.expires > this.now()) rows.push(row);
+    return rows;
   }
 
   authenticate(token: string): Principal | undefined | Promise<Principal | undefined> {
@@ -66,11 +84,14 @@ export class Tokens implements Authenticator {
     this.#known.delete(token);
   }
 
-  async revokeAllOf(userId: string): Promise<void> {
-    this.userChanges++;
-    for await (const { hash } of this.stored.scan({ where: { userId } })) await this.stored.delete(hash);
+  /** With a name, only the tokens that were issued under it. */
+  async revokeAllOf(userId: string, name?: string): Promise<void> {
+    const named = (holder: Principal): boolean => name === undefined || holder.name === name;
+    for await (const row of this.stored.scan({ where: { userId } }))
+      if (named(row)) await this.stored.delete(row.hash);
     this.#revocations++;
-    for (const [token, known] of this.#known) if (known.userId === userId) this.#known.delete(token);
+    for (const [token, known] of this.#known)
+      if (known.userId === userId && named(known.principal)) this.#known.delete(token);
   }
 
   async removeExpired(): Promise<void> {

@@ -1,12 +1,11 @@
 import { CaravanError, component, Type, Web } from '@caravan/sdk';
 import { LocalUsers } from './local-users.ts';
-import { DEFAULT_DOMAIN, Password, RoleName } from './schemas.ts';
+import { DEFAULT_DOMAIN, NewName, Password, RoleName } from './schemas.ts';
 import { Sessions } from './sessions.ts';
 
 const USERS = '/sdn/v2.0/users';
 const User = Type.Object({ name: Type.String(), role: RoleName });
 const OneUser = Type.Object({ user: User });
-const NewName = Type.String({ maxLength: 255, pattern: '^[A-Za-z0-9_][A-Za-z0-9_.@-]*$' });
 const NewPassword = Type.String({ minLength: 8, maxLength: Password.maxLength });
 
 export const userRoutes = component({

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import {
   CaravanError,
   type Credentials,
@@ -12,6 +12,7 @@ import {
 } from '@caravan/sdk';
 import { hashPassword, PasswordHash, passwordMatches } from './password.ts';
 import { DEFAULT_DOMAIN, RoleName } from './schemas.ts';
+import { Turns } from './turns.ts';
 
 export const User = entity({
   name: 'users',
@@ -29,11 +30,15 @@ export interface UserChanges {
 
 const MAX_USERS = 1000;
 
+/** Derived from the name, so that two controllers that create one user at once agree on it. */
+const idOf = (name: string): string => createHash('sha256').update(name).digest('hex').slice(0, 32);
 const infoOf = ({ name, role }: User): UserInfo => ({ name, role });
 
 /** The users in the controller's own store. */
 export class Users implements IdentityProvider {
-  #lastChange: Promise<unknown> = Promise.resolve();
+  /** One change at a time, or two admins could remove each other. */
+  readonly #changes = new Turns();
+  readonly #verified = new WeakMap<Identity, User>();
 
   constructor(
     private readonly stored: DaoOf<typeof User>,
@@ -43,7 +48,14 @@ export class Users implements IdentityProvider {
   async verify({ user: name, password, domain }: Credentials): Promise<Identity | undefined> {
     const user = domain === DEFAULT_DOMAIN ? await this.stored.get(name) : undefined;
     if (!(await passwordMatches(password, user?.password)) || !user) return undefined;
-    return { id: user.id, name, role: user.role, domainId: DEFAULT_DOMAIN, domainName: DEFAULT_DOMAIN };
+    const identity = { id: user.id, name, role: user.role, domainId: domain, domainName: domain };
+    this.#verified.set(identity, user);
+    return identity;
+  }
+
+  async isCurrent(identity: Identity): Promise<boolean> {
+    const user = await this.stored.get(identity.name);
+    return user?.role === identity.role && user.password.salt === this.#verified.get(identity)?.password.salt;
   }
 
   async list(): Promise<UserInfo[]> {
@@ -51,7 +63,7 @@ export class Users implements IdentityProvider {
   }
 
   add(name: string, role: Role, password: string): Promise<UserInfo> {
-    return this.#inTurn(async () => {
+    return this.#changes.take(async () => {
       if (await this.stored.get(name))
         throw new CaravanError(
           'conflict',
@@ -67,7 +79,7 @@ export class Users implements IdentityProvider {
       await this.stored.put({
         name,
         role,
-        id: randomBytes(16).toString('hex'),
+        id: idOf(name),
         password: await hashPassword(password),
       });
       return { name, role };
@@ -75,7 +87,7 @@ export class Users implements IdentityProvider {
   }
 
   update(name: string, { role, password }: UserChanges): Promise<UserInfo> {
-    return this.#inTurn(async () => {
+    return this.#changes.take(async () => {
       const old = await this.#existing(name);
       const user = { ...old, role: role ?? old.role };
       if (password === undefined && user.role === old.role) return infoOf(old);
@@ -86,8 +98,17 @@ export class Users implements IdentityProvider {
     });
   }
 
+  /** Makes the user an admin with this password, whether or not there was such a user. */
+  recover(name: string, password: User['password']): Promise<void> {
+    return this.#changes.take(async () => {
+      const id = (await this.stored.get(name))?.id ?? idOf(name);
+      const user: User = { name, id, role: 'admin', password };
+      await this.#loggedOut(user, () => this.stored.put(user));
+    });
+  }
+
   remove(name: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.take(async () => {
       const user = await this.#existing(name);
       await this.#keepAnAdminBesides(user);
       await this.#loggedOut(user, () => this.stored.delete(name));
@@ -110,12 +131,5 @@ export class Users implements IdentityProvider {
   async #keepAnAdminBesides({ name }: User): Promise<void> {
     if ((await this.list()).some((user) => user.role === 'admin' && user.name !== name)) return;
     throw new CaravanError('conflict', 'last-admin', `${name} is the only admin. Make another admin first.`);
-  }
-
-  /** One change at a time, or two admins could remove each other. */
-  #inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const result = this.#lastChange.then(change);
-    this.#lastChange = result.catch(() => {});
-    return result;
   }
 }

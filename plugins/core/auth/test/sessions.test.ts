@@ -9,13 +9,13 @@ import { TokenStore } from '../src/token-store.ts';
 const admin = { user: 'admin', password: 'harness-password', domain: 'sdn' };
 const guest = { id: 'g', name: 'guest', role: 'read-only', domainId: 'd', domainName: 'lab' };
 
-async function start(verify = async (_credentials) => undefined) {
+async function start(verify = async (_credentials) => undefined, isCurrent = undefined) {
   const clock = new ManualClock();
   let services = {};
   const directory = component({
     name: 'directory',
     provides: service(IdentityProvider, { ranking: 10 }),
-    activate: () => ({ verify }),
+    activate: () => ({ verify, isCurrent }),
   });
   const probe = component({
     name: 'probe',
@@ -59,13 +59,16 @@ test('another provider adds users, and local ones still log in while it is down'
 
 test('a login that overlaps the removal of its user gets no token', async () => {
   let removed = false;
-  const { sessions, tokens } = await start(async () => {
-    if (removed) return undefined;
-    removed = true;
-    await tokens.revokeAllOf(guest.id);
-    return guest;
-  });
+  const { sessions, tokens } = await start(
+    async () => {
+      if (removed) return undefined;
+      removed = true;
+      return guest;
+    },
+    async () => !removed,
+  );
   await expect(sessions.logIn({ ...admin, domain: 'lab' }, 'here')).rejects.toMatchObject({
     code: 'bad-credentials',
   });
+  expect(await tokens.heldBy(guest.id)).toEqual([]);
 });
