@@ -9,6 +9,8 @@ export interface MetricOptions {
   readonly name: string;
   readonly primaryTag?: string;
   readonly secondaryTag?: string;
+  /** What Prometheus calls the tags, such as `['dpid', 'port']`. Default `primary_tag` and `secondary_tag`. */
+  readonly tagLabels?: readonly [primary: string, secondary?: string];
   readonly description?: string;
   /** Minutes for each stored point. Default 1. */
   readonly interval?: 1 | 5 | 15;
