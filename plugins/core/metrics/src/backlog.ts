@@ -21,9 +21,9 @@ export class Backlog {
   /** How many points found no room. */
   dropped = 0;
 
-  add(series: Series, point: Point): void {
+  add({ descriptor, appName }: Series, point: Point): void {
     if (this.#points.size >= MAX_POINTS) this.dropped++;
-    else this.#points.add({ ...series, point, serial: ++this.#serial });
+    else this.#points.add({ descriptor, appName, point, serial: ++this.#serial });
   }
 
   list(): Unstored[] {
