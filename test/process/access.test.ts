@@ -1,6 +1,8 @@
 // Walks whatever routes the controller serves, so that a new route is covered without a new test.
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { request } from 'node:https';
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { startController } from '../support/controller.ts';
 
@@ -21,12 +23,13 @@ const LOG_OUT = 'DELETE /sdn/v2.0/auth';
 /** All that a read-only user may do besides reading. */
 const OWN_ACCOUNT = [LOG_IN, LOG_OUT, 'PUT /sdn/v2.0/auth/password'];
 
-/** Does not read the body, which for an event stream never ends. */
+/** Keeps the connection for the next call, except after an event stream, which never ends. */
 async function statusOf({ method, path }, headers = {}) {
   const url = controller.origin + path.replace(/\{.*?\}/g, 'x');
   const call = request(url, { method, headers, rejectUnauthorized: false });
   const [response] = await once(call.end(), 'response');
-  response.destroy();
+  if (response.headers['content-type']?.includes('event-stream')) response.destroy();
+  else await once(response.resume(), 'end');
   return response.statusCode;
 }
 
@@ -71,4 +74,16 @@ test('a read-only user can read, and gets 403 for every change', async () => {
 test('so can a lasting token, sent as a bearer token', async () => {
   const { token } = (await controller.rest.post('/tokens', { token: { name: 'scraper' } })).body.token;
   expect(await walk({ authorization: `Bearer ${token}` }, forReaders)).toEqual([]);
+});
+
+test('neither the audit log nor the log holds a new token or a private key', async () => {
+  const { rest, dataDir } = controller;
+  const pem = readFileSync(join(dataDir, 'web/server.pem'), 'utf8');
+  const { token } = (await rest.post('/tokens', { token: { name: 'quiet' } })).body.token;
+  expect((await rest.put('/certificate', pem + pem)).status).toBe(400);
+  const { fingerprint } = (await rest.put('/certificate', pem)).body.certificate;
+  const audited = async () => `${(await rest.get('/auditlog')).bytes}`;
+  await expect.poll(audited).toContain(fingerprint);
+  for (const secret of [token, pem.split('\n')[1]])
+    expect((await audited()) + controller.output).not.toContain(secret);
 });

@@ -1,6 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
-import { exampleZip } from '../support/apps.ts';
+import { appZip, exampleZip } from '../support/apps.ts';
 import { startController } from '../support/controller.ts';
+import { ethernetFrame, ScriptedSwitch } from '../support/scripted-switch.ts';
 
 const controller = await startController();
 afterAll(() => controller.close());
@@ -31,6 +32,17 @@ test('it follows an app from install to uninstall', async () => {
     [`caravan_app_health{app="${APP}"}`]: 0,
     [`caravan_app_components{app="${APP}",state="active"}`]: 1,
   });
+
+  const peer = new ScriptedSwitch(controller.openflowPort);
+  await expect.poll(async () => (await scrape()).caravan_openflow_switches).toBe(1);
+  for (const port of [1, 2]) peer.packetIn(port, ethernetFrame('02:00:00:00:00:01', 'ff:ff:ff:ff:ff:ff'));
+  await expect
+    .poll(scrape)
+    .toMatchObject({ caravan_openflow_packets_in_total: 2, caravan_openflow_packets_in_bytes_total: 120 });
+  peer.close();
+  const timed = `caravan_app_packet_listener_sampled_seconds_total{app="${APP}"`;
+  expect(Object.entries(await scrape()).find(([series]) => series.startsWith(timed))[1]).toBeGreaterThan(0);
+
   await controller.rest.act(APP, 'disable');
   const disabled = await scrape();
   expect(disabled[`caravan_app_health{app="${APP}"}`]).toBe(2);
@@ -50,4 +62,19 @@ test('what was measured before a stop is stored', async () => {
   expect((await rest.get(`/metrics/${uid}/values?interval=all`)).body.metric_values.datapoints).toMatchObject(
     [{ count: '3' }],
   );
+});
+
+test("an app's series outlast an uninstall, and go with a purge", async () => {
+  const { rest } = controller;
+  const source = `
+    import { component, Metrics } from '@caravan/sdk';
+    export default component({ name: 'main', needs: { metrics: Metrics }, activate: ({ metrics }) => metrics.counter({ name: 'c' }).inc() });`;
+  const zip = await appZip({ id: 'com.example', source });
+  await rest.deploy(zip);
+  await rest.uninstall('com.example');
+  for (const action of ['disable', 'enable']) await rest.act('caravan.metrics', action);
+  expect((await rest.get('/metrics/apps/com.example/names')).body).toEqual({ names: ['c'] });
+  await rest.deploy(zip);
+  await rest.delete('/apps/com.example?purge=true');
+  expect((await rest.get('/metrics/apps/com.example')).status).toBe(404);
 });
