@@ -9,7 +9,7 @@ it('turns TLS on with all three files, and names those that are missing', () => 
   expect(tlsOf({})).toBeUndefined();
   expect(tlsOf(files)).toEqual({ port: 6634, key: '/k', certificate: '/c', ca: '/a' });
   expect(() => tlsOf({ ...files, openflowTlsCa: undefined })).toThrow('also needs --openflow-tls-ca.');
-  expect(() => tlsOf({ openflowTlsPort: 0 })).toThrow('--openflow-tls-key and');
+  expect(() => resolveSettings({ openflowTlsPort: 0 }, {})).toThrow('--openflow-tls-key and');
 });
 
 it('can leave the plain ports closed', () => {

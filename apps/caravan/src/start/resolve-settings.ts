@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { CaravanError, messageOf } from '@caravan/kernel/model';
 import { parseJson } from '@caravan/kernel/text';
 import { readInput } from '../input.ts';
+import { openflowTlsOf } from './openflow-tls.ts';
 import { flagOf, SETTINGS, type Setting, type Settings, variableOf } from './settings.ts';
 
 type Values = Readonly<Record<string, unknown>>;
@@ -33,9 +34,12 @@ export function resolveSettings(flags: Values, env: NodeJS.ProcessEnv): Settings
       throw invalid(`${source?.name} must be ${messageOf(expected)}, not ${given}.`);
     }
   };
-  return Object.fromEntries(
+  const settings = Object.fromEntries(
     Object.entries(SETTINGS).map(([key, each]) => [key, settle(key, each)]),
   ) as Settings;
+  // Throws if the TLS settings are incomplete, before any process is started.
+  openflowTlsOf(settings);
+  return settings;
 }
 
 function readConfig(file: string): Values {
