@@ -22,6 +22,8 @@ export interface Entity<Schema extends TObject = TObject, Key extends string = s
   /** The field that identifies a row: text or an integer. */
   readonly key: Key;
   readonly indexes?: Readonly<Record<string, Index<Static<Schema>>>>;
+  /** False for secrets and short-lived rows: backups leave them out, so a restore removes them. */
+  readonly backup?: boolean;
   /** `migrations[n]` turns a row of version n - 1 into one of version n. */
   readonly migrations?: Readonly<Record<number, (row: Record<string, unknown>) => Record<string, unknown>>>;
 }
@@ -96,6 +98,7 @@ export interface StoredEntity {
   readonly name: string;
   readonly version: number;
   readonly key: string;
+  readonly backup?: false;
   readonly keyType: 'string' | 'number';
   readonly indexes: readonly { readonly equal: readonly string[]; readonly sort?: string }[];
 }
@@ -109,8 +112,8 @@ export type StoreRecord =
 
 /** Every app's data as a stream, the same on every back end. The apps need not be installed. */
 export interface StoreTransfer {
-  /** Holds every write that resolved before the call, and perhaps later ones. Fails during an upgrade. */
-  export(): AsyncIterable<StoreRecord>;
+  /** A snapshot, as of the request for the first record. Fails during an upgrade. */
+  export(options?: { readonly forBackup?: boolean }): AsyncIterable<StoreRecord>;
   /** Replaces all data in one step, or changes nothing. Refused once any app has opened an entity. */
   import(records: AsyncIterable<StoreRecord> | Iterable<StoreRecord>): Promise<void>;
 }

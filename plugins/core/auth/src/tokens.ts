@@ -14,6 +14,7 @@ export const StoredToken = entity({
   name: 'tokens',
   version: 1,
   key: 'hash',
+  backup: false,
   fields: Type.Object({
     hash: Type.String(),
     userId: Type.String(),

@@ -5,6 +5,7 @@ import type { Definition } from './definition.ts';
 import { sameLayout } from './layout.ts';
 import { LIMITS } from './limits.ts';
 import { checkSuccessor, migrate } from './migration.ts';
+import type { Snapshots } from './snapshots.ts';
 import type { UndoLog } from './undo-log.ts';
 
 /** Who opens an entity. It is asked when its turn comes, since an upgrade may have ended by then. */
@@ -28,6 +29,7 @@ export class AppData {
     private readonly app: string,
     private readonly catalogue: Catalogue,
     private readonly undo: UndoLog,
+    private readonly snapshots: Snapshots,
     private readonly warn: (error: unknown) => void,
   ) {}
 
@@ -55,6 +57,8 @@ export class AppData {
         entry = { ...entry, trial: { revision, owner: this.#self, before: entry.live } };
         await this.catalogue.save(entry);
       }
+      if (fits && fits.layout.backup !== definition.layout.backup)
+        await this.catalogue.save({ ...entry, live: { ...fits, layout: definition.layout } });
       const { table } = fits ?? (await this.#rebuild(entry, definition, opener));
       // A table that the trial made needs no log: undoing drops it.
       if (table.id === entry.trial?.before?.table.id) this.#logged.add(table.id);
@@ -63,14 +67,13 @@ export class AppData {
   }
 
   write(table: Table, changes: readonly Change[]): Promise<void> {
-    const { backend } = this.catalogue;
     // Writes keep their order when a trial ends while some still wait their turn.
-    if (this.#loggedWrites === 0 && !this.#logged.has(table.id)) return backend.write(table, changes);
+    if (this.#loggedWrites === 0 && !this.#logged.has(table.id)) return this.snapshots.write(table, changes);
     this.#loggedWrites++;
     return this.#inTurn(async () => {
       try {
         if (this.#logged.has(table.id)) await this.undo.remember(table, changes);
-        await backend.write(table, changes);
+        await this.snapshots.write(table, changes);
       } finally {
         this.#loggedWrites--;
       }

@@ -82,6 +82,8 @@ export interface Backend {
    * limits. Writes to one key take effect in the order of the calls.
    */
   write(table: Table, changes: readonly Change[]): Promise<void>;
+  /** Resolves once the writes made so far have ended, well or badly. */
+  flushed(): Promise<void>;
   /** At most `limit` rows; it stops early after the row that takes it past `LIMITS.pageCharacters`. */
   read(table: Table, range: Range, descending: boolean, limit: number): Promise<Slice>;
   /** As `read`, for a back end that is faster when it need not give every position. */

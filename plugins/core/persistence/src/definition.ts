@@ -39,7 +39,14 @@ export class Definition {
       if (types.every((type) => SCALARS.has(type)))
         this.scalarTypes.set(field, new Set(types.map((type) => (type === 'integer' ? 'number' : type))));
     }
-    this.layout = { name, version, key, keyType: this.#keyType(), indexes: this.#indexes() };
+    this.layout = {
+      name,
+      version,
+      key,
+      keyType: this.#keyType(),
+      indexes: this.#indexes(),
+      ...(entity.backup === false && { backup: false }),
+    };
     try {
       this.#checker = TypeCompiler.Compile(fields);
     } catch (error) {

@@ -12,6 +12,7 @@ import { AppData } from './app-data.ts';
 import type { Backend } from './backend.ts';
 import { Catalogue } from './catalogue.ts';
 import { Session } from './session.ts';
+import { Snapshots } from './snapshots.ts';
 import { exportStore, importStore } from './transfer.ts';
 import { UndoLog } from './undo-log.ts';
 
@@ -22,6 +23,7 @@ const SETTLING = new Set(['UPGRADING', 'UPGRADED', 'UPGRADE_FAILED', 'UNINSTALLI
 export class Engine implements StoreTransfer {
   readonly #catalogue: Catalogue;
   readonly #undo: UndoLog;
+  readonly #snapshots: Snapshots;
   readonly #data = new Map<string, AppData>();
   readonly #sessions = new Set<Session>();
   #importing = false;
@@ -34,6 +36,7 @@ export class Engine implements StoreTransfer {
   ) {
     this.#catalogue = new Catalogue(backend);
     this.#undo = new UndoLog(backend);
+    this.#snapshots = new Snapshots(backend);
   }
 
   /** Finishes whatever a crash interrupted. */
@@ -88,8 +91,13 @@ export class Engine implements StoreTransfer {
     if (type === 'UNINSTALLED' && purge) await this.#dataOf(app.id).purge();
   }
 
-  export(): AsyncIterable<StoreRecord> {
-    return exportStore(this.#catalogue);
+  async *export({ forBackup = false } = {}): AsyncIterable<StoreRecord> {
+    const snapshot = await this.#snapshots.open();
+    try {
+      yield* exportStore(this.#catalogue, snapshot, forBackup);
+    } finally {
+      this.#snapshots.close(snapshot);
+    }
   }
 
   async import(records: AsyncIterable<StoreRecord> | Iterable<StoreRecord>): Promise<void> {
@@ -127,7 +135,7 @@ export class Engine implements StoreTransfer {
     let data = this.#data.get(app);
     if (!data) {
       const warn = (err: unknown): void => this.log.warn({ err }, `Could not drop an unused table of ${app}`);
-      data = new AppData(app, this.#catalogue, this.#undo, warn);
+      data = new AppData(app, this.#catalogue, this.#undo, this.#snapshots, warn);
       this.#data.set(app, data);
     }
     return data;

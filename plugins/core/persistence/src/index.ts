@@ -81,7 +81,7 @@ const store = component({
   needs: { engine: StartedEngine },
   activate({ engine }) {
     const transfer: StoreTransfer = {
-      export: () => engine.export(),
+      export: (options) => engine.export(options),
       import: (records) => engine.import(records),
     };
     return { store: perApp((consumer) => engine.storeFor(consumer)), transfer };

@@ -13,6 +13,8 @@ export const LIMITS = {
   indexes: 8,
   equalFields: 4,
   entitiesPerApp: 64,
+  /** Of rows that are overwritten while an export has yet to read them. */
+  snapshotCharacters: 64 * 1024 * 1024,
 } as const;
 
 /** Measures only text that is long enough to be in doubt. */

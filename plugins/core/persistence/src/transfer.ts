@@ -1,8 +1,9 @@
-import { CaravanError, type StoreRecord, Type } from '@caravan/sdk';
+import { CaravanError, messageOf, type StoreRecord, Type } from '@caravan/sdk';
 import { TypeCompiler } from '@sinclair/typebox/compiler';
 import type { Change } from './backend.ts';
 import {
   type Catalogue,
+  changing,
   type Entry,
   type Generation,
   newerFormat,
@@ -12,7 +13,8 @@ import {
 import { putOf, type Row } from './layout.ts';
 import { LIMITS } from './limits.ts';
 import { EVERYTHING } from './ranges.ts';
-import { pagesOf, parse, writeAll } from './tables.ts';
+import type { Snapshot } from './snapshots.ts';
+import { parse, writeAll } from './tables.ts';
 
 const FORMAT = 1;
 const Name = Type.String({ minLength: 1, maxLength: 200 });
@@ -21,6 +23,7 @@ const StoredEntity = Type.Object({
   name: Name,
   version: Type.Integer({ minimum: 1 }),
   key: Name,
+  backup: Type.Optional(Type.Literal(false)),
   keyType: Type.Union([Type.Literal('string'), Type.Literal('number')]),
   indexes: Type.Array(
     Type.Object({ equal: Type.Array(Name, { maxItems: LIMITS.equalFields }), sort: Type.Optional(Name) }),
@@ -34,28 +37,27 @@ const AnyRecord = Type.Union([
   Type.Object({ type: Type.Literal('end'), rows: Type.Integer() }),
 ]);
 
-export async function* exportStore(catalogue: Catalogue): AsyncGenerator<StoreRecord> {
-  const { backend } = catalogue;
+export async function* exportStore(
+  catalogue: Catalogue,
+  snapshot: Snapshot,
+  forBackup: boolean,
+): AsyncGenerator<StoreRecord> {
+  const entries = await catalogue.list();
   yield { type: 'start', format: FORMAT };
   let rows = 0;
-  for (const { app, name, live } of await catalogue.list()) {
-    if (!live) continue;
+  for (const { app, name, live, trial } of entries) {
+    if (!live || (forBackup && live.layout.backup === false)) continue;
     const checkSteady = async (): Promise<void> => {
       const now = await catalogue.get(app, name);
-      if (now.trial || now.live?.table.id !== live.table.id)
-        throw new CaravanError(
-          'conflict',
-          'store-changing',
-          `${app} is being upgraded or removed. Try again after.`,
-        );
+      if (trial || now.trial || now.live?.table.id !== live.table.id)
+        throw changing(`${app} is being upgraded or removed. Try again after.`);
     };
     yield { type: 'entity', entity: { app, ...live.layout } };
-    for await (const page of pagesOf(backend, live.table)) {
+    for await (const bodies of snapshot.bodies(live.table)) {
       await checkSteady();
-      for (const { body } of page) yield { type: 'row', row: parse<Row>(backend, body) };
-      rows += page.length;
+      for (const body of bodies) yield { type: 'row', row: parse<Row>(catalogue.backend, body) };
+      rows += bodies.length;
     }
-    await checkSteady();
   }
   yield { type: 'end', rows };
 }
@@ -122,9 +124,19 @@ export async function importStore(
     const loaded = await load(catalogue, records);
     const entries = await catalogue.list();
     if (entries.length > LIMITS.batchWrites) throw broken(`there are over ${LIMITS.batchWrites} entities`);
-    await catalogue.save(...entries.map((entry) => loaded.get(idOf(entry)) ?? replaced(entry)));
+    await catalogue
+      .save(...entries.map((entry) => loaded.get(idOf(entry)) ?? replaced(entry)))
+      .catch((cause) => {
+        const message = `${messageOf(cause)} The store holds either all of the old data or all of the new.`;
+        throw new CaravanError('unavailable', 'store-import-unsure', message, { cause });
+      });
   } finally {
     await records.return();
-    for (const { app, name } of await catalogue.list()) await catalogue.sweep(app, name);
+    // Unused tables only take space, and the next start sweeps them. The outcome above is what counts.
+    await sweepAll(catalogue).catch(() => {});
   }
+}
+
+async function sweepAll(catalogue: Catalogue): Promise<void> {
+  for (const { app, name } of await catalogue.list()) await catalogue.sweep(app, name);
 }

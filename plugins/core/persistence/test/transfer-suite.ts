@@ -46,6 +46,33 @@ export function transferSuite(from: NewDatabase, to: NewDatabase = from) {
       }
     });
 
+    test('is a snapshot, whatever is written meanwhile', async () => {
+      const rig = await filled(from, 'app', 600);
+      const rowsOf = (records) => records.flatMap(({ row }) => row ?? []).sort((a, b) => a.time - b.time);
+      const dao = await rig.run().open(Alert);
+      const early = { id: 'early', time: -1 };
+      const expected = [early, ...rowsOf(await exported(rig))];
+      const writes = [dao.put(early)];
+      const records = [];
+      for await (const record of rig.engine.export()) {
+        const n = records.push(record) - 1;
+        if (n % 100 > 0) continue;
+        const changes = [{ put: { id: `app${n + 1}`, text: 'new' } }, { delete: `app${99 - n / 100}` }];
+        writes.push(dao.batch([...changes, { put: { id: `new${n}` } }, { put: { id: 'early' } }]));
+        await writes.at(-1);
+      }
+      expect(rowsOf(records)).toEqual(expected);
+      expect(await dao.get('app1')).toEqual({ id: 'app1', text: 'new' });
+    });
+
+    test('for a backup leaves out the entities that ask for it', async () => {
+      const rig = await filled(from, 'app', 1);
+      await rig.run().open({ ...Alert, backup: false });
+      const names = async (options) =>
+        (await all(rig.engine.export(options))).flatMap(({ entity }) => entity?.name ?? []);
+      expect([await names({ forBackup: true }), await names({})]).toEqual([['empty'], ['alert', 'empty']]);
+    });
+
     test('never exports what a revision on trial wrote', async () => {
       const rig = await filled(from, 'app', 1);
       await (await rig.run('app', 'r2', 'UPGRADING').open(Alert)).put({ id: 'unsure' });

@@ -67,6 +67,10 @@ export class CassandraBackend implements Backend, Sharing {
     return this.#use(({ writer, states }) => writer.write(table, changes, () => states.checkWritable(table)));
   }
 
+  async flushed(): Promise<void> {
+    await this.#parts?.writer.flushed();
+  }
+
   others(): Promise<string[]> {
     return this.#use(({ members }) => members.others());
   }

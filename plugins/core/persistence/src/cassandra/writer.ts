@@ -49,6 +49,10 @@ export class Writer {
     }
   }
 
+  async flushed(): Promise<void> {
+    await Promise.allSettled(new Set(this.#latest.values()));
+  }
+
   /** Removes the copies of writes that lost a race. Of two that race, at least one sees both claims here. */
   async reconcile(): Promise<void> {
     const unchecked = this.#unchecked;

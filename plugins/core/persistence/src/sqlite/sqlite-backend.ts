@@ -73,6 +73,10 @@ export class SqliteBackend implements Backend {
     }
   }
 
+  async flushed(): Promise<void> {
+    await this.#connection?.writer.add(0, () => {}).catch(() => {});
+  }
+
   read(table: Table, range: Range, descending: boolean, limit: number): Promise<Slice> {
     return this.#paced(table, (sql) => {
       const slice = sql.read(range, descending, limit);
