@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
+import { Readable } from 'node:stream';
 import { CaravanError, type ErrorKind } from '@caravan/kernel/model';
 import type { Command } from 'commander';
 import { JSON_FLAG, type OutputOptions } from '../output.ts';
@@ -57,11 +58,23 @@ export class Client {
     private readonly token?: string,
   ) {}
 
-  /** Calls a path under `/sdn/v2.0`. Bytes go as a zip, a string as text, and an object as JSON. */
-  async call<Reply>(method: string, path: string, body?: object | string): Promise<Reply> {
-    const { status, text } = await this.#exchange(method, `/sdn/v2.0${path}`, body);
-    const reply = parseReply(text);
-    if (status < 300 && reply) return reply as Reply;
+  /** Calls a path under `/sdn/v2.0`. Bytes and streams go as a zip, a string as text, and an object as JSON. */
+  call<Reply>(method: string, path: string, body?: object | string): Promise<Reply> {
+    return this.#exchange(method, path, body, async (response) => {
+      const reply = parseReply(await readText(response));
+      if (succeeded(response) && reply) return reply as Reply;
+      return this.#refuse(response, reply);
+    });
+  }
+
+  /** Gets a reply that is not JSON, of any size. */
+  download<T>(path: string, read: (chunks: AsyncIterable<Buffer>) => Promise<T>): Promise<T> {
+    return this.#exchange('GET', path, undefined, async (response) =>
+      succeeded(response) ? read(response) : this.#refuse(response, parseReply(await readText(response))),
+    );
+  }
+
+  #refuse({ statusCode: status = 0 }: IncomingMessage, reply: object | undefined): never {
     if (status === 401 && this.token) {
       const message = `Your login has expired or was revoked. Run: caravan login ${this.origin}`;
       throw new CaravanError('unauthenticated', 'login-expired', message);
@@ -71,11 +84,12 @@ export class Client {
     throw new CaravanError(KINDS[status] ?? 'failed', code, message, { details });
   }
 
-  async #exchange(
+  async #exchange<T>(
     method: string,
     path: string,
-    body?: object | string,
-  ): Promise<{ status: number; text: string }> {
+    body: object | string | undefined,
+    read: (response: IncomingMessage) => Promise<T>,
+  ): Promise<T> {
     const socket = await openPinned(this.origin, this.fingerprint);
     const [type, payload] = encode(body);
     const headers = {
@@ -83,24 +97,31 @@ export class Client {
       // Asked to close, the server would cut an upload that it refuses early, and its reason would be lost.
       connection: 'keep-alive',
       ...(this.token && { 'x-auth-token': this.token }),
-      ...(payload && { 'content-type': type, 'content-length': payload.length }),
+      ...(payload && { 'content-type': type }),
+      ...(payload instanceof Uint8Array && { 'content-length': payload.length }),
     };
     try {
-      const call = request({ method, path, headers, createConnection: () => socket });
+      const call = request({ method, path: `/sdn/v2.0${path}`, headers, createConnection: () => socket });
       call.on('error', () => {}).setTimeout(SILENCE_DEADLINE_MS, () => call.destroy(new Error('timed out')));
-      const [response] = (await once(call.end(payload), 'response')) as [IncomingMessage];
-      return { status: response.statusCode ?? 0, text: await readText(response) };
+      if (payload instanceof Readable) payload.on('error', (error) => call.destroy(error)).pipe(call);
+      else call.end(payload);
+      const [response] = (await once(call, 'response')) as [IncomingMessage];
+      return await read(response);
     } catch (cause) {
-      throw unreachable(this.origin, cause);
+      throw cause instanceof CaravanError ? cause : unreachable(this.origin, cause);
     } finally {
       socket.destroy();
     }
   }
 }
 
-function encode(body: object | string | undefined): [type?: string, payload?: Uint8Array] {
+function succeeded({ statusCode = 0 }: IncomingMessage): boolean {
+  return statusCode < 300;
+}
+
+function encode(body: object | string | undefined): [type?: string, payload?: Uint8Array | Readable] {
   if (body === undefined) return [];
-  if (body instanceof Uint8Array) return ['application/zip', body];
+  if (body instanceof Uint8Array || body instanceof Readable) return ['application/zip', body];
   if (typeof body === 'string') return ['text/plain', Buffer.from(body)];
   return ['application/json', Buffer.from(JSON.stringify(body))];
 }

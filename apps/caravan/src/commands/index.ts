@@ -30,5 +30,8 @@ export const COMMANDS: readonly CommandEntry[] = [
     'Give an admin a new password, without logging in',
     () => import('./reset-password.ts'),
   ),
+  entry('backup', 'Take a backup and download it', () => import('./backup.ts')),
+  entry('restore', 'Replace all apps and data with a backup', () => import('./restore.ts')),
+  entry('store', 'Move the store between SQLite and Cassandra', () => import('./store.ts')),
   entry('of', 'Turn OpenFlow messages into JSON, and back', () => import('./of.ts')),
 ];

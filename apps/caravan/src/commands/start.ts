@@ -27,7 +27,7 @@ Each flag is also a variable, such as CARAVAN_OPENFLOW_PORT. The first login is 
     });
 }
 
-function addFlag(command: Command, key: string, setting: Setting): void {
+export function addFlag(command: Command, key: string, setting: Setting): void {
   if (setting.secret) return;
   const flag = `--${flagOf(key)}${setting.argument ? ` <${setting.argument}>` : ''}`;
   const repeatable = Array.isArray(setting.default);

@@ -12,6 +12,7 @@ import { hostModules } from './host-modules.ts';
 import { closeInspector, openInspector } from './inspector.ts';
 import { createLog } from './log.ts';
 import { tell } from './notes.ts';
+import { finishPendingRestore } from './pending-restore.ts';
 import { checkPorts } from './ports.ts';
 import { quarantineOf, SAFE_MODE_NOTICE } from './supervision.ts';
 import { Watchdog } from './watchdog/index.ts';
@@ -53,6 +54,7 @@ async function serve(launch: Launch, host: ProcessHost, ending: Promise<unknown>
   try {
     keepLogIn(settings.data);
     await checkPorts(settings);
+    await finishPendingRestore(host, log);
     if (settings.inspect) openInspector(settings.inspectPort, host);
     const kernel = new Kernel({
       dataDir: settings.data,
