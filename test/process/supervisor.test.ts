@@ -146,6 +146,16 @@ describe.concurrent('the supervisor', () => {
     await expectBystanderServes(controller.rest);
   });
 
+  it('disables an app that asks for a restart at every start', async (context) => {
+    const controller = await start(context, { args: [] });
+    await installFatal(
+      controller,
+      'test.restless',
+      plainZip('test.restless', activating("host.restart('again');")),
+    );
+    await expectBlamed(controller.rest, 'test.restless', 'cannot be restarted before it is ready');
+  });
+
   it('takes a stuck controller with it on kill -9, and prints a first password only once', async (context) => {
     const controller = new Controller({
       args: ['--hang-limit', '3600'],

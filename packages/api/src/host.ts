@@ -47,6 +47,7 @@ export interface Host {
   /**
    * Returns at once; then all apps are stopped in order, and the supervisor starts a new process on the same
    * ports. It also ends safe mode. The reason is announced, as in "Restarting: to restore a backup".
+   * Throws `still-starting` until the controller is ready.
    */
   restart(reason: string): void;
 }

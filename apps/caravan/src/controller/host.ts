@@ -1,6 +1,6 @@
 import type { InlineApp } from '@caravan/kernel';
 import { PLATFORM_VERSION } from '@caravan/kernel/archive';
-import { type ComponentDescriptor, type Crash, component, Host } from '@caravan/sdk';
+import { CaravanError, type ComponentDescriptor, type Crash, component, Host } from '@caravan/sdk';
 import { cassandraOf } from '../start/cassandra.ts';
 import { etcdOf } from '../start/etcd.ts';
 import { openflowTlsOf } from '../start/openflow-tls.ts';
@@ -20,6 +20,8 @@ export class ProcessHost implements Host {
   readonly safeMode: boolean;
   readonly lastCrash: Crash | undefined;
   started = false;
+  /** True until `started` first is. */
+  booting = true;
 
   constructor(
     { settings, incidents, crashLoop }: Launch,
@@ -47,6 +49,13 @@ export class ProcessHost implements Host {
   }
 
   restart(reason: string): void {
+    // An app that asked at every start would keep the controller down for good.
+    if (this.booting)
+      throw new CaravanError(
+        'conflict',
+        'still-starting',
+        'The controller cannot be restarted before it is ready.',
+      );
     this.announce(`Restarting: ${reason}`);
     this.requestRestart();
   }

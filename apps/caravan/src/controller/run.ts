@@ -91,6 +91,7 @@ async function runKernel(
       await deployAtStart(kernel.apps, zips.shift() as AppZip, host);
     }
     host.started = true;
+    host.booting = false;
     tell({ type: 'ready' });
     host.announce('Caravan is ready');
     await ending;

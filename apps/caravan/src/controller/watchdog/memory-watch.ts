@@ -48,8 +48,13 @@ export class MemoryWatch {
     this.#sampledFrom = Math.min(this.#sampledFrom, used);
     this.#checksOverLimit = used > this.#limit ? this.#checksOverLimit + 1 : 0;
     if (!this.#allocations || this.#checksOverLimit === 0) return;
-    if (used - this.#sampledFrom > this.#limit * ENOUGH_GROWTH || this.#checksOverLimit > PATIENCE)
+    if (used - this.#sampledFrom < this.#limit * ENOUGH_GROWTH && this.#checksOverLimit <= PATIENCE) return;
+    Atomics.store(this.shared, SLOT.measuring, 1);
+    try {
       this.#judge(this.#allocations);
+    } finally {
+      Atomics.store(this.shared, SLOT.measuring, 0);
+    }
   }
 
   /** V8 or the system may end the process before the limit is reached, so the supervisor is told early. */
@@ -70,16 +75,12 @@ export class MemoryWatch {
   }
 
   #judge(allocations: Allocations): void {
-    Atomics.store(this.shared, SLOT.measuring, 1);
     const isFull = (): boolean => usedBytes() > this.#limit * FULL_AFTER_COLLECTION;
     let live = allocations.live();
     // Buffers are freed in the background, and are certain to be gone only after a second collection.
     if (isFull() && getHeapStatistics().used_heap_size < this.#limit * FULL_AFTER_COLLECTION)
       live = allocations.live();
-    if (!isFull()) {
-      Atomics.store(this.shared, SLOT.measuring, 0);
-      return;
-    }
+    if (!isFull()) return;
     const problem = `ran out of memory: more than ${this.megabytes} MB (--max-memory) were in use`;
     const blame = this.#largestHolder(live, usedBytes() - this.#sampledFrom);
     tell({ type: 'verdict', verdict: { code: 'out-of-memory', problem, ...blame } });
