@@ -46,7 +46,7 @@ test('the waiting room is bounded by packets and by the memory that they hold', 
     while (room.admit(packetOf()));
     return room.packets.length;
   };
-  const view = { byteLength: 65_536 };
+  const view = { buffer: { byteLength: 65_536 } };
   expect(fill(() => ({ view }))).toBe(131_072);
-  expect(fill(() => ({ view: { ...view } }))).toBe(1024);
+  expect(fill(() => ({ view: structuredClone(view) }))).toBe(1024);
 });

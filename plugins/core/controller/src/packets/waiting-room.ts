@@ -16,8 +16,9 @@ export class WaitingRoom {
 
   /** False if it is full. */
   admit(packet: PacketContext): boolean {
-    // A packet keeps all of the read that it came in.
-    const cost = packet.view === this.packets.at(-1)?.view ? 0 : packet.view.byteLength;
+    // A packet keeps all of the memory that its read lies in.
+    const { buffer } = packet.view;
+    const cost = buffer === this.packets.at(-1)?.view.buffer ? 0 : buffer.byteLength;
     if (this.packets.length >= MAX_PACKETS || this.#bytes + cost > MAX_BYTES) {
       this.turnedAway++;
       return false;

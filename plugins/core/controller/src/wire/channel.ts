@@ -3,6 +3,7 @@ import { messageOf } from '@caravan/sdk';
 import { HEADER_LENGTH } from '@caravan/sdk/openflow';
 import { Inbox } from './inbox.ts';
 import { Outbox } from './outbox.ts';
+import { FULL_READ, startReading } from './reading.ts';
 import type { Peer, Traffic } from './traffic.ts';
 
 /** With this much unsent, a switch is not read until it has caught up. */
@@ -10,7 +11,6 @@ const PAUSE_BACKLOG = 256 * 1024;
 /** A turn ends after this long on one read, or after this many full reads, of which Node would make 32. */
 const TURN_MILLISECONDS = 5;
 const TURN_FULL_READS = 2;
-const FULL_READ = 64 * 1024;
 const MESSAGES_PER_CLOCK_CHECK = 32;
 
 export interface Receiver extends Peer {
@@ -25,18 +25,18 @@ export class Channel {
   /** Undefined while it is open. */
   closeReason: string | undefined;
   lastReadAt: number;
+  private readonly socket: Socket;
   readonly #inbox = new Inbox();
   #fullReads = 0;
 
   constructor(
-    private readonly socket: Socket,
+    accepted: Socket,
     private readonly receiver: Receiver,
     private readonly traffic: Traffic,
     private readonly now: () => number,
   ) {
-    this.outbox = new Outbox(socket, traffic, receiver);
     this.lastReadAt = now();
-    socket.on('data', (chunk: Buffer) => {
+    const socket = startReading(accepted, (chunk) => {
       this.#fullReads = chunk.length < FULL_READ ? 0 : this.#fullReads + 1;
       const mayGoOn = this.#takeTurn(this.#inbox.add(chunk));
       // After the turn, so that the answer does not wait for the clock.
@@ -46,6 +46,8 @@ export class Channel {
       socket.pause();
       setImmediate(this.#resume);
     });
+    this.socket = socket;
+    this.outbox = new Outbox(socket, traffic, receiver);
     socket.on('error', (error) => this.close(error.message));
     socket.on('close', () => this.close('the switch closed the connection'));
   }
