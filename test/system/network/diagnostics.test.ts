@@ -1,9 +1,10 @@
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { exampleZip } from '../../support/apps.ts';
 import { type Controller, startController } from '../../support/controller.ts';
 import { definePacket, setHybrid, tracePacket } from '../../support/diagnostics.ts';
 import { Mininet } from '../support/mininet.ts';
 import { linear } from '../support/topology.ts';
+import { SOON } from './support.ts';
 
 // They differ only in bits that a double would lose.
 const WIDE = ['fffffffffffffffd', 'fffffffffffffffe', '8000000000000001'];
@@ -28,8 +29,10 @@ describe.each([
       { controllers: [`tcp:127.0.0.1:${controller.openflowPort}`] },
     );
     [s1, s2, s3] = switches.map(({ name }) => network.dpid(name));
-    await expect.poll(async () => (await controller.rest.get('/net/links')).body.links).toHaveLength(4);
-    await expect.poll(lost).toEqual([]);
+    await vi.waitFor(async () => {
+      expect((await controller.rest.get('/net/links')).body.links).toHaveLength(4);
+      expect(await lost()).toEqual([]);
+    }, SOON);
     uid = await definePacket(controller.rest, network.host('h1'), network.host('h3'));
   });
   afterAll(async () => {
