@@ -1,7 +1,7 @@
-import { etcdNeeds } from '../support/etcd.ts';
 import type { Suite } from '../support/suite.ts';
+import { teamNeeds } from './testbed.ts';
 
 export default {
-  description: 'three controllers as one, on real etcd',
-  needs: [etcdNeeds],
+  description: 'three controllers as one, on real etcd, Cassandra and Open vSwitch',
+  needs: teamNeeds,
 } satisfies Suite;

@@ -1,4 +1,14 @@
-import { Controller, ControllerMonitor, component, Flows, Host, optional, Systems, Web } from '@caravan/sdk';
+import {
+  Controller,
+  ControllerMonitor,
+  component,
+  Flows,
+  Host,
+  optional,
+  Systems,
+  Team,
+  Web,
+} from '@caravan/sdk';
 import { Operator } from '../operator.ts';
 import type { Rest } from './context.ts';
 import { classRoutes } from './routes/classes.ts';
@@ -21,8 +31,9 @@ export const routes = component({
     host: Host,
     web: Web,
     systems: optional(Systems),
+    team: optional(Team),
   },
-  activate({ controller, flows, monitor, operator, host, web, systems }, context) {
+  activate({ controller, flows, monitor, operator, host, web, systems, team }, context) {
     const write: Write = ({ dpid }, messages) =>
       operator.confirm(dpid, messages).catch((error) => Promise.reject(asRefusal(error)));
     const rest: Rest = { web, controller, flows, write };
@@ -32,7 +43,7 @@ export const routes = component({
     flowRoutes(rest);
     entryRoutes(rest);
     statisticsRoutes(rest);
-    monitorRoutes(rest, monitor, () => systems.current?.self ?? { uid: 'local', address: host.bind });
+    monitorRoutes(rest, monitor, () => systems.current?.self ?? { uid: 'local', address: host.bind }, team);
     traceRoutes(rest, monitor);
     classRoutes(rest, operator);
   },

@@ -1,4 +1,5 @@
-import { type ControllerMonitor, type SystemInfo, Type } from '@caravan/sdk';
+import { json } from 'node:stream/consumers';
+import { type ControllerMonitor, type Dynamic, type SystemInfo, type Team, Type } from '@caravan/sdk';
 import { DATAPATH, datapathAt, OF, type Rest } from '../context.ts';
 import { ControllerStatsJson, controllerStatsJson, ListenerJson, listenerJson } from '../json/monitor.ts';
 
@@ -6,6 +7,7 @@ export function monitorRoutes(
   rest: Rest,
   monitor: ControllerMonitor,
   self: () => Pick<SystemInfo, 'uid' | 'address'>,
+  team: Dynamic<Team>,
 ): void {
   const { web } = rest;
 
@@ -14,7 +16,13 @@ export function monitorRoutes(
     path: `${OF}/stats`,
     summary: "Show the controller's message and packet counts",
     reply: Type.Object({ controller_stats: Type.Array(ControllerStatsJson) }),
-    handle: () => ({ controller_stats: [controllerStatsJson(self().uid, monitor.statistics())] }),
+    query: Type.Object({
+      own: Type.Boolean({ default: false, description: "Leave out the team's other members" }),
+    }),
+    async handle({ query }) {
+      const others = !query.own && team.current ? await statsOfPeers(team.current) : [];
+      return { controller_stats: [controllerStatsJson(self().uid, monitor.statistics()), ...others] };
+    },
   });
   web.route({
     method: 'GET',
@@ -34,11 +42,28 @@ export function monitorRoutes(
       }),
     }),
     handle({ params }) {
-      const { address } = self();
-      const isMaster = datapathAt(rest, params).role === 'master';
+      const { dpid, role } = datapathAt(rest, params);
+      const [own, peers] = [self(), team.current?.peers() ?? []];
+      const master = role === 'master' ? own : peers.find(({ uid }) => uid === team.current?.masterOf(dpid));
+      const slaves = [own, ...peers.filter(({ status }) => status === 'active')].filter(
+        (each) => each !== master,
+      );
       return {
-        controllers: isMaster ? { master: address, slaves: [] } : { master: null, slaves: [address] },
+        controllers: { master: master?.address ?? null, slaves: slaves.map(({ address }) => address) },
       };
     },
   });
+}
+
+/** A member that does not answer is left out. */
+async function statsOfPeers(team: Team): Promise<unknown[]> {
+  const request = { method: 'GET', path: `${OF}/stats?own=true`, timeoutMs: 3000 } as const;
+  const replies = await Promise.allSettled(
+    team.peers().map(async ({ uid }) => json((await team.call(uid, request)).body)),
+  );
+  return replies.flatMap(
+    (reply) =>
+      (reply.status === 'fulfilled' && (reply.value as { controller_stats?: unknown[] }).controller_stats) ||
+      [],
+  );
 }
