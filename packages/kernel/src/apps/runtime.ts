@@ -47,6 +47,7 @@ export class Runtime implements Owner {
   /** Whether that fault has been dealt with. */
   reported = false;
   #deadlineMs: number;
+  readonly #excuses = new Set<Promise<unknown>>();
 
   constructor(
     readonly entry: Entry,
@@ -71,7 +72,15 @@ export class Runtime implements Owner {
 
   call<R>(what: string, component: string, callback: () => R | PromiseLike<R>): R | Promise<R> {
     const result = this.run(callback);
-    return isThenable(result) ? withDeadline(result, this.#deadlineMs, `${what} of ${component}`) : result;
+    return isThenable(result)
+      ? withDeadline(result, this.#deadlineMs, `${what} of ${component}`, this.#excuses)
+      : result;
+  }
+
+  excuse<T>(work: Promise<T>): Promise<T> {
+    const ended: Promise<unknown> = Promise.allSettled([work]).then(() => this.#excuses.delete(ended));
+    this.#excuses.add(ended);
+    return work;
   }
 
   fault(error: unknown, component?: string): void {

@@ -31,6 +31,11 @@ export interface Consumer {
   readonly log: Logger;
   /** Calls the consumer's code so that a later stray rejection is traced to it. Too slow for a per-packet call. */
   run<R>(callback: () => R): R;
+  /**
+   * For long work that you do for the consumer, such as migrating its data: none of its deadlines passes
+   * meanwhile. Other operations on apps wait too, so the work must be sure to end.
+   */
+  excuse<T>(work: Promise<T>): Promise<T>;
   /** Reports an error that escaped the consumer's callback. Its app is named in an alert and stopped. */
   fault(error: unknown): void;
 }

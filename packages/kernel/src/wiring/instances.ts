@@ -57,6 +57,7 @@ function consumer(owner: Owner, id: string, scope: Lifetime, log: Logger): Consu
     scope,
     log,
     run: (callback) => owner.run(callback),
+    excuse: (work) => owner.excuse(work),
     fault: (error) => owner.fault(error, id),
   };
 }

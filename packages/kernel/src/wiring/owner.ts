@@ -21,6 +21,8 @@ export interface Owner {
   run<R>(callback: () => R): R;
   /** Like `run`, but a returned promise has a deadline. */
   call<R>(what: string, component: string, callback: () => R | PromiseLike<R>): R | Promise<R>;
+  /** No such deadline passes while the work is under way. */
+  excuse<T>(work: Promise<T>): Promise<T>;
   fault(error: unknown, component?: string): void;
 }
 

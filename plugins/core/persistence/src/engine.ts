@@ -67,7 +67,7 @@ export class Engine implements StoreTransfer {
     }
   }
 
-  storeFor({ app, scope }: Pick<Consumer, 'app' | 'scope'>): Store {
+  storeFor({ app, scope, excuse }: Pick<Consumer, 'app' | 'scope' | 'excuse'>): Store {
     const committed = (): string | undefined => this.apps.find(app.id)?.revision;
     const trial = (): string | undefined =>
       app.state === 'UPGRADING' && app.revision !== committed() ? app.revision : undefined;
@@ -80,7 +80,8 @@ export class Engine implements StoreTransfer {
     return {
       open: async (entity) => {
         this.#checkNotImporting();
-        return session.store.open(entity);
+        // A migration takes as long as the data is large, which is no fault of the app.
+        return excuse(session.store.open(entity));
       },
     };
   }

@@ -1,15 +1,11 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import * as fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { build } from 'esbuild';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { DatabaseFile, LOG_BYTES } from '../src/sqlite/database-file.ts';
 import { SqliteBackend } from '../src/sqlite/sqlite-backend.ts';
+import { sqliteKillSuite } from './kill-suite.ts';
 import { Alert, all, code, startStore, testFolder } from './support.ts';
-import { Half } from './write-load.ts';
 
 const thousand = (from, text = '') =>
   Array.from({ length: 1000 }, (_, n) => ({ put: { id: `${from + n}`, time: from + n, text } }));
@@ -30,39 +26,8 @@ async function faultAfterProbe(backend) {
   return backend.fault?.code;
 }
 
-test('no acknowledged write is lost and no batch is torn, over 50 kills', async () => {
-  const folder = testFolder();
-  const [path, outfile] = [join(folder, 'store.db'), join(folder, 'load.cjs')];
-  const driver = createRequire(import.meta.url).resolve('better-sqlite3');
-  await build({
-    entryPoints: [join(import.meta.dirname, 'write-load.ts')],
-    outfile,
-    bundle: true,
-    platform: 'node',
-    alias: { 'better-sqlite3': driver },
-    external: [driver],
-  });
-  const acknowledged = [];
-  for (let round = 1; round <= 50; round++) {
-    const script = `require(process.argv[1]).writeLoad(process.argv[2], ${round * 100_000})`;
-    const child = spawn(process.execPath, ['-e', script, outfile, path], {
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    let output = '';
-    child.stdout.on('data', (chunk) => {
-      output += chunk;
-      if (output.split('\n').length > round * 4) child.kill('SIGKILL');
-    });
-    expect(await once(child, 'close')).toEqual([null, 'SIGKILL']);
-    acknowledged.push(...output.split('\n').slice(0, -1).map(Number));
-  }
-  const { rig } = await started(path);
-  const stored = new Set();
-  for await (const { id } of (await rig.run().open(Half)).scan()) stored.add(id);
-  expect(acknowledged.length).toBeGreaterThan(5000);
-  expect(acknowledged.filter((id) => !stored.has(id))).toEqual([]);
-  expect([...stored].filter((id) => !stored.has(-id))).toEqual([]);
-});
+// The system suite makes 50.
+sqliteKillSuite(4);
 
 test('writes share one sync, and are acknowledged only by it', async () => {
   const { dao } = await started();

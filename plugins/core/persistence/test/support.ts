@@ -66,7 +66,7 @@ export async function startStore(newDatabase: NewDatabase) {
     run(id = 'app', revision = committed.get(id) ?? 'r1', state = 'ACTIVE') {
       const cleanups = [];
       const scope = { defer: (cleanup) => cleanups.push(cleanup) };
-      const store = rig.engine.storeFor({ app: { id, revision, state }, scope });
+      const store = rig.engine.storeFor({ app: { id, revision, state }, scope, excuse: (work) => work });
       return { open: store.open, stop: () => Promise.all(cleanups.map((cleanup) => cleanup())) };
     },
     event: (type, id = 'app', purge = false) => rig.engine.onAppEvent({ type, app: apps.find(id), purge }),

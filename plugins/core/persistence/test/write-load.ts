@@ -2,7 +2,6 @@
 import { writeSync } from 'node:fs';
 import { entity, Type } from '@caravan/sdk';
 import { Engine } from '../src/engine.ts';
-import { SqliteBackend } from '../src/sqlite/sqlite-backend.ts';
 
 export const Half = entity({
   name: 'half',
@@ -11,11 +10,12 @@ export const Half = entity({
   fields: Type.Object({ id: Type.Integer(), filler: Type.String() }),
 });
 
-export async function writeLoad(path: string, first: number) {
-  const backend = new SqliteBackend(path);
+export async function writeLoad(backend, first: number) {
   await backend.probe();
   const engine = await Engine.start(backend, { find() {} }, console);
-  const dao = await engine.storeFor({ app: { id: 'app' }, scope: { defer() {} } }).open(Half);
+  const dao = await engine
+    .storeFor({ app: { id: 'app' }, scope: { defer() {} }, excuse: (work) => work })
+    .open(Half);
   let next = first;
   const writer = async () => {
     while (next < first + 10_000) {
