@@ -6,7 +6,7 @@ import { type Row, tooLarge } from './layout.ts';
 import { LIMITS } from './limits.ts';
 import { invalidQuery, plan } from './planner.ts';
 import { beyond } from './ranges.ts';
-import { parse, readPage } from './tables.ts';
+import { parse, parseAll, readPage } from './tables.ts';
 
 type AnyQuery = Omit<Query<Row>, 'sort'> & { readonly sort?: string };
 
@@ -73,7 +73,7 @@ export function createDao(definition: Definition, access: Access): Dao<Row, unkn
     const after = mark === undefined ? undefined : positionOf(name, mark, heading);
     const rest = after === undefined ? ranges : ranges.map((range) => beyond(range, after, descending));
     const { bodies, last } = await readPage(backend, access.table(), rest, descending, limit);
-    const rows = bodies.map((body) => parse<Row>(backend, body));
+    const rows = parseAll<Row>(backend, bodies);
     return last === undefined ? { rows } : { rows, next: Buffer.from(heading + last).toString('base64url') };
   }
 

@@ -14,6 +14,13 @@ export function parse<T>(backend: Backend, body: string): T {
   }
 }
 
+/** One long text is parsed faster than many short ones. */
+export function parseAll<T>(backend: Backend, bodies: readonly string[]): T[] {
+  const rows = parse<T[]>(backend, `[${bodies.join()}]`);
+  if (rows.length !== bodies.length) throw backend.damaged('a row is not one JSON value');
+  return rows;
+}
+
 export async function* pagesOf(backend: Backend, table: Table, range = EVERYTHING): AsyncGenerator<Found[]> {
   for (let rest = range; ; ) {
     const { rows, more } = await backend.read(table, rest, false, BULK_ROWS);

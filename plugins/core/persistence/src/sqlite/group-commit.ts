@@ -3,6 +3,7 @@ import type { DatabaseFile } from './database-file.ts';
 
 interface Job {
   readonly cost: number;
+  readonly oneStatement: boolean;
   run(): void;
   resolve(): void;
   reject(error: unknown): void;
@@ -29,9 +30,9 @@ export class GroupCommit {
   }
 
   /** Resolves once what `run` wrote is durable. */
-  add(cost: number, run: () => void): Promise<void> {
+  add(cost: number, run: () => void, oneStatement = false): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ cost, run, resolve, reject });
+      this.#waiting.push({ cost, oneStatement, run, resolve, reject });
       this.#running ??= this.#drain();
     });
   }
@@ -69,7 +70,9 @@ export class GroupCommit {
       if (turn > 0) await nextTurn();
       const jobs = this.#take();
       try {
-        this.#transact(jobs);
+        // One statement is a transaction by itself.
+        if (jobs.length === 1 && jobs[0]?.oneStatement) jobs[0].run();
+        else this.#transact(jobs);
         file.measure();
         committed = committed.concat(jobs);
       } catch (error) {

@@ -65,9 +65,10 @@ export class SqliteBackend implements Backend {
     try {
       const sql = this.#sql(table);
       const cost = changes.reduce((sum, { body = '' }) => sum + 1 + (body.length >> 11), 0);
-      return this.#connected().writer.add(cost, () => {
+      const apply = (): void => {
         for (const change of changes) sql.apply(change);
-      });
+      };
+      return this.#connected().writer.add(cost, apply, changes.length === 1);
     } catch (error) {
       return Promise.reject(this.#explain(error));
     }
