@@ -3,5 +3,5 @@ import type { Suite } from '../support/suite.ts';
 
 export default {
   description: 'the store, backup and restore on SQLite and on real Cassandra',
-  needs: [cassandraNeeds],
+  needs: [cassandraNeeds, { debian: ['mount'] }],
 } satisfies Suite;
