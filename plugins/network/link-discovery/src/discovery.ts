@@ -92,7 +92,7 @@ export class Discovery {
   request(at: SwitchPort): void {
     const port = this.#find(at);
     const now = this.context.now();
-    if (!port || port.state === 'exempt' || now - port.requestedAt < REQUEST_GAP_MS) return;
+    if (!port || port.state === 'exempt' || Math.abs(now - port.requestedAt) < REQUEST_GAP_MS) return;
     port.requestedAt = now;
     void this.prober.send(port.dpid, [port]);
   }
