@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Message } from '@caravan/sdk';
 import { type Plan, SimulatedNetwork } from '@caravan/sdk/simulation';
 import { type Controller, startController } from '../../test/support/controller.ts';
+import { processTree } from '../support/processes.ts';
 
 const QUIET_MS = 60;
 const PATIENCE_MS = 120_000;
@@ -12,11 +13,13 @@ export class Testbed {
   /** The flow-mods that the switches have carried out, and when the last was. */
   flowMods = 0;
   lastFlowModAt = 0;
+  readonly #pids: readonly number[];
 
   private constructor(
     readonly controller: Controller,
     readonly network: SimulatedNetwork,
   ) {
+    this.#pids = processTree(controller.pid);
     const note = ({ type }: Message): void => {
       if (type !== 'flow_mod') return;
       this.flowMods++;
@@ -49,7 +52,8 @@ export class Testbed {
 
   /** Milliseconds that the controller's main thread has run so far. */
   get cpuTime(): number {
-    return Number(readFileSync(`/proc/${this.controller.pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+    const nanos = this.#pids.map((pid) => Number.parseInt(readFileSync(`/proc/${pid}/schedstat`, 'utf8'), 10));
+    return nanos.reduce((sum, each) => sum + each) / 1e6;
   }
 
   async count(what: 'links' | 'nodes'): Promise<number> {
