@@ -59,7 +59,7 @@ export class Daemon {
     const now = (): number => context.now();
     const switches = new Switches(controller, context.log);
     const work = new WorkQueue(context.scope, context.log);
-    const routes = new RouteTable(switches, priority, context);
+    const routes = new RouteTable(switches, work, priority, context);
     const stations = new Stations(nodes, (key) => this.#repairer.review(routes.of(key)));
     const planner = new Planner(links, topology, stations);
     const guard = new EchoGuard(links, now);

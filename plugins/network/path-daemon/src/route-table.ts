@@ -14,9 +14,12 @@ import type { Conversation } from './conversation.ts';
 import type { settings } from './settings.ts';
 import { stationKey } from './stations.ts';
 import type { Switches } from './switches.ts';
+import type { WorkQueue } from './work-queue.ts';
 
 const MAX_ROUTES = 200_000;
 const OWN_COOKIE_BITS = 48;
+const REPORTS_REMOVAL = ['send_flow_rem'] as const;
+const NO_FLAGS = [] as const;
 
 /** One direction of a conversation, paved from its first switch to its last. */
 export interface Route {
@@ -37,11 +40,13 @@ export class RouteTable {
   readonly #byId = new Map<number, Route>();
   readonly #byPort = new MultiMap<string, Route>();
   readonly #byStation = new MultiMap<string, Route>();
+  readonly #bypassed: { readonly route: Route; readonly hops: readonly Hop[] }[] = [];
   /** Far from the ids of flows that an earlier run has left. */
   #nextId = randomInt(2 ** (OWN_COOKIE_BITS - 1));
 
   constructor(
     private readonly switches: Switches,
+    private readonly work: WorkQueue,
     private readonly priority: number,
     private readonly context: ComponentContext<ConfigOf<typeof settings>>,
   ) {}
@@ -90,32 +95,37 @@ export class RouteTable {
   }
 
   /** Last hop first, so that a packet seldom overtakes its flows. */
-  pave(route: Route, hops = route.hops): void {
+  pave(route: Route): void {
     route.pavedAt = this.context.now();
-    for (const hop of [...hops].reverse()) {
-      const flow = this.#addition(route, hop);
-      if (hop !== route.hops[0]) this.switches.send(hop.dpid, flow);
-      else {
-        // A first flow that was refused would never report its removal.
-        void this.switches.confirm(hop.dpid, { ...flow, flags: ['send_flow_rem'] }).then((done) => {
-          if (!done && this.switches.isConnected(hop.dpid)) this.close(route);
-        });
-      }
-    }
+    const [first, ...others] = route.hops as [Hop, ...Hop[]];
+    for (const hop of others.reverse()) this.switches.send(hop.dpid, this.#addition(route, hop));
+    // A first flow that was refused would never report its removal.
+    void this.switches.confirm(first.dpid, this.#addition(route, first)).then((done) => {
+      if (!done && this.switches.isConnected(first.dpid)) this.close(route);
+    });
   }
 
-  /** Writes only what differs, and removes the old flows after the new ones are in. */
+  /** Writes only what differs. The old flows go later, so that they delay no other repair. */
   divert(route: Route, hops: readonly Hop[]): void {
     const before = route.hops;
-    this.#index(route, 'delete');
-    route.hops = hops;
-    this.#index(route, 'add');
     const changed = hops.filter(
       (hop) => !before.some((old) => sameEntry(old, hop) && old.outPort === hop.outPort),
     );
-    if (changed.length > 0) this.pave(route, changed);
-    for (const old of before) if (!hops.some((hop) => sameEntry(old, hop))) this.#remove(route, old);
+    if (changed.length === 0 && hops.length === before.length) return;
+    this.#indexPorts(route, 'delete');
+    route.hops = hops;
+    route.pavedAt = this.context.now();
+    this.#indexPorts(route, 'add');
+    for (const hop of changed.reverse()) this.switches.send(hop.dpid, this.#addition(route, hop));
+    if (this.#bypassed.push({ route, hops: before }) === 1) setImmediate(this.#removeBypassed);
   }
+
+  readonly #removeBypassed = (): void => {
+    this.work.each(this.#bypassed.splice(0), ({ route, hops }) => {
+      const inUse = this.find(route.conversation.key)?.hops ?? [];
+      for (const old of hops) if (!inUse.some((hop) => sameEntry(old, hop))) this.#remove(route, old);
+    });
+  };
 
   close(route: Route): void {
     if (this.forget(route)) for (const hop of route.hops) this.#remove(route, hop);
@@ -129,7 +139,7 @@ export class RouteTable {
     return true;
   }
 
-  #addition({ id, conversation }: Route, hop: Hop): MessageDraft & { readonly type: 'flow_mod' } {
+  #addition({ id, conversation, hops }: Route, hop: Hop): MessageDraft {
     const { config } = this.context;
     return {
       type: 'flow_mod',
@@ -138,6 +148,7 @@ export class RouteTable {
       cookie: BigInt(id),
       idle_timeout: config['idle.timeout'],
       hard_timeout: config['hard.timeout'],
+      flags: hop === hops[0] ? REPORTS_REMOVAL : NO_FLAGS,
       match: { in_port: hop.inPort, ...conversation.match },
       actions: [Action.output(outputOf(hop))],
     };
@@ -151,6 +162,10 @@ export class RouteTable {
   #index(route: Route, change: 'add' | 'delete'): void {
     const { sourceMac, destinationMac, vid } = route.conversation;
     for (const mac of [sourceMac, destinationMac]) this.#byStation[change](stationKey(mac, vid), route);
+    this.#indexPorts(route, change);
+  }
+
+  #indexPorts(route: Route, change: 'add' | 'delete'): void {
     this.#byPort[change](portKey(route.ingress), route);
     for (const { dpid, outPort } of route.hops) this.#byPort[change](portKey({ dpid, port: outPort }), route);
   }
