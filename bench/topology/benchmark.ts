@@ -11,10 +11,18 @@ export default {
   async run({ quick }) {
     const repairs = (await measureRepairs(WARM_UP + (quick ? 16 : 64))).slice(WARM_UP);
     const times = repairs.map(({ milliseconds }) => milliseconds);
-    console.log(`Port-down to the last flow-mod, on a k=4 fat tree with paths between all hosts\n`);
+    console.log(`Port-down to the last new flow, on a k=4 fat tree with paths between all hosts\n`);
     console.log(
       formatTable([
-        ['Cuts', 'Paths moved', 'Flow-mods', 'Fastest (ms)', 'Median (ms)', 'Slowest (ms)'],
+        [
+          'Cuts',
+          'Paths moved',
+          'Flow-mods',
+          'Fastest (ms)',
+          'Median (ms)',
+          'Slowest (ms)',
+          'Median with deletions (ms)',
+        ],
         [
           repairs.length,
           median(repairs.map(({ paths }) => paths)),
@@ -22,6 +30,7 @@ export default {
           Math.min(...times),
           median(times),
           Math.max(...times),
+          median(repairs.map(({ withDeletions }) => withDeletions)),
         ].map(figure),
       ]),
     );

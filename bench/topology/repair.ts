@@ -1,16 +1,21 @@
 import { fatTree } from '@caravan/sdk/simulation';
 import { flowsOver, pathCount } from './flows.ts';
+import { Relay } from './relay.ts';
 import { Testbed } from './testbed.ts';
 
 export interface Repair {
+  /** Until the last new flow has reached its switch. */
   readonly milliseconds: number;
+  /** Until the last deletion of an old one has, too. */
+  readonly withDeletions: number;
   readonly paths: number;
   readonly flowMods: number;
 }
 
 /** Cuts the links of a k=4 fat tree in turn, with paths between all hosts. */
-export function measureRepairs(count: number): Promise<Repair[]> {
-  return Testbed.with(fatTree(4), async (testbed) => {
+export async function measureRepairs(count: number): Promise<Repair[]> {
+  const relay = new Relay();
+  const cutLinks = async (testbed: Testbed): Promise<Repair[]> => {
     const { network } = testbed;
     await testbed.until('pings', async () => (await network.pingAll()).length === 0);
     await testbed.quiet();
@@ -22,12 +27,14 @@ export function measureRepairs(count: number): Promise<Repair[]> {
       const paths = link ? flowsOver(network, link) : 0;
       if (!link || paths === 0) continue;
       const before = testbed.flowMods;
+      relay.hold();
       const start = performance.now();
       link.cut();
-      await testbed.until('repair', () => testbed.flowMods > before, 20);
+      const { lastAddition, lastFlowMod } = await relay.releaseWhenQuiet();
       await testbed.quiet();
       repairs.push({
-        milliseconds: testbed.lastFlowModAt - start,
+        milliseconds: lastAddition - start,
+        withDeletions: lastFlowMod - start,
         paths,
         flowMods: testbed.flowMods - before,
       });
@@ -44,5 +51,10 @@ export function measureRepairs(count: number): Promise<Repair[]> {
       await testbed.quiet();
     }
     return repairs;
-  });
+  };
+  try {
+    return await Testbed.with(fatTree(4), cutLinks, (port) => relay.listen(port));
+  } finally {
+    relay.close();
+  }
 }

@@ -10,9 +10,8 @@ const PATIENCE_MS = 120_000;
 
 /** A default `caravan start`, and a simulated network in this process. */
 export class Testbed {
-  /** The flow-mods that the switches have carried out, and when the last was. */
+  /** The flow-mods that the switches have carried out. */
   flowMods = 0;
-  lastFlowModAt = 0;
   readonly #pids: readonly number[];
 
   private constructor(
@@ -21,14 +20,17 @@ export class Testbed {
   ) {
     this.#pids = processTree(controller.pid);
     const note = ({ type }: Message): void => {
-      if (type !== 'flow_mod') return;
-      this.flowMods++;
-      this.lastFlowModAt = performance.now();
+      if (type === 'flow_mod') this.flowMods++;
     };
     for (const each of network.switches) each.onMessage(note);
   }
 
-  static async with<Result>(plan: Plan, work: (testbed: Testbed) => Promise<Result>): Promise<Result> {
+  /** @param route gives the port that the switches dial in place of the controller's */
+  static async with<Result>(
+    plan: Plan,
+    work: (testbed: Testbed) => Promise<Result>,
+    route = async (port: number): Promise<number> => port,
+  ): Promise<Result> {
     const controller = await startController();
     const network = new SimulatedNetwork(plan);
     try {
@@ -39,7 +41,7 @@ export class Testbed {
       if (reply.status !== 200) throw new Error(`The path daemon was not configured: ${reply.bytes}`);
       const testbed = new Testbed(controller, network);
       await network.connect(
-        { address: '127.0.0.1', port: controller.openflowPort },
+        { address: '127.0.0.1', port: await route(controller.openflowPort) },
         { timeout: PATIENCE_MS },
       );
       await testbed.until('links', async () => (await testbed.count('links')) === 2 * network.links.length);
@@ -52,7 +54,9 @@ export class Testbed {
 
   /** Milliseconds that the controller's main thread has run so far. */
   get cpuTime(): number {
-    const nanos = this.#pids.map((pid) => Number.parseInt(readFileSync(`/proc/${pid}/schedstat`, 'utf8'), 10));
+    const nanos = this.#pids.map((pid) =>
+      Number.parseInt(readFileSync(`/proc/${pid}/schedstat`, 'utf8'), 10),
+    );
     return nanos.reduce((sum, each) => sum + each) / 1e6;
   }
 
