@@ -9,7 +9,7 @@ import {
   type PortDescription,
   type SwitchPort,
 } from '@caravan/sdk';
-import { FoundLinks } from './found-links.ts';
+import { type FoundLink, FoundLinks } from './found-links.ts';
 import type { Probe } from './probe-codec.ts';
 import type { ProbedPort, Prober } from './prober.ts';
 import type { settings } from './settings.ts';
@@ -126,9 +126,19 @@ export class Discovery {
       if (now - found.seenAt < patience) continue;
       // Another controller's probes come at its own pace.
       if (!this.#switches.has(link.src.dpid) && now - found.seenAt < interval + TICK_MS) continue;
-      if (found.misses++ < MAX_MISSES) this.request(link.src);
-      else this.#found.remove(link);
+      if (found.misses >= MAX_MISSES) this.#found.remove(link);
+      else if (!found.isPolled) void this.#poll(found);
     }
+  }
+
+  /** A probe that still waits behind others, here or in a slow switch, is not yet a miss. */
+  async #poll(found: FoundLink): Promise<void> {
+    const port = this.#find(found.link.src);
+    const { seenAt } = found;
+    found.isPolled = true;
+    if (port) await this.prober.send(port.dpid, [port]);
+    found.isPolled = false;
+    if (found.seenAt === seenAt) found.misses++;
   }
 
   #find({ dpid, port }: SwitchPort): LivePort | undefined {

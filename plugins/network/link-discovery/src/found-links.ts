@@ -6,6 +6,8 @@ export interface FoundLink {
   seenAt: number;
   /** Probes that went unanswered since it was due. */
   misses: number;
+  /** Whether a probe for it is waiting to be sent. */
+  isPolled: boolean;
 }
 
 /** The links that probes have proved. Other suppliers' links are not here, and are not aged. */
@@ -44,7 +46,7 @@ export class FoundLinks {
     if (link.type !== 'direct' && neighbours.some(({ type }) => type === 'direct')) return false;
 
     this.supplier.add(link);
-    const found = { link, seenAt: now, misses: 0 };
+    const found = { link, seenAt: now, misses: 0, isPolled: false };
     this.#links.set(linkKey(link), found);
     for (const end of [link.src, link.dst]) {
       if (known) this.#byPort.delete(portKey(end), known);

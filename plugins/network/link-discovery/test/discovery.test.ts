@@ -1,8 +1,9 @@
 import { Action, component, LinkSupplier, LLDP_MULTICAST_MAC, Port, ProbeKey } from '@caravan/sdk';
 import { line, ring } from '@caravan/sdk/simulation';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { startNetworkRig } from '../../../../test/support/network-rig.ts';
 import { writeProbe } from '../src/probe-codec.ts';
+import { Prober } from '../src/prober.ts';
 
 const PROBES = 'caravan.link-discovery.probes';
 const BRIDGED = {
@@ -47,6 +48,19 @@ test('a silent direction ages out, and the other stays', async () => {
   await rig.advance(10_000);
   expect(rig.linkNames()).toEqual(['s2>s1']);
   expect(rig.topology.clusters()).toHaveLength(2);
+});
+
+test('a link outlasts probes that are slow to leave', async () => {
+  const rig = await startNetworkRig(line(2));
+  await rig.configure(PROBES, { 'probe.interval': 1 });
+  const events = [];
+  rig.links.onChange(({ type }) => events.push(type));
+  const { port } = rig.network.link('s1', 's2').from;
+  const sending = vi.spyOn(Prober.prototype, 'send').mockReturnValue(new Promise(() => {}));
+  onTestFinished(() => sending.mockRestore());
+  await rig.advance(15_000);
+  expect(sending).toHaveBeenCalledWith(rig.network.switch('s1').dpid, [expect.objectContaining({ port })]);
+  expect(events).toEqual([]);
 });
 
 test.each([

@@ -29,14 +29,14 @@ export class Switches {
     }
   }
 
-  /** Gives whether the switch did it. */
+  /** False if the message was not carried out. A switch that is only slow will still do it. */
   async confirm(dpid: Dpid, message: MessageDraft): Promise<boolean> {
     try {
       await this.controller.confirm(dpid, [message]);
       return true;
     } catch (err) {
       this.log.debug({ err, dpid }, 'A switch did not confirm a flow');
-      return false;
+      return err instanceof CaravanError && err.code === 'switch-timeout';
     }
   }
 
