@@ -41,6 +41,15 @@ importers:
         specifier: ^8.23.4
         version: 8.23.4
 
+  apps/admin-helper:
+    dependencies:
+      '@caravan/kernel':
+        specifier: workspace:*
+        version: link:../../packages/kernel
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+
   apps/caravan:
     dependencies:
       '@caravan/kernel':
@@ -82,6 +91,12 @@ importers:
         version: 7.8.0
 
   examples/alert-store:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../sdk
+
+  examples/deb-installer:
     dependencies:
       '@caravan/sdk':
         specifier: workspace:*
@@ -226,6 +241,12 @@ importers:
       '@types/better-sqlite3':
         specifier: ^9.6.0
         version: 9.6.0
+
+  plugins/core/privileged:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../../sdk
 
   plugins/core/support:
     dependencies:

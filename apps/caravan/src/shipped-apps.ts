@@ -16,6 +16,7 @@ export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.admin', essential: true },
   { id: 'caravan.teaming', essential: true },
   { id: 'caravan.backup' },
+  { id: 'caravan.privileged' },
   { id: 'caravan.controller', essential: true },
   { id: 'caravan.metrics' },
   { id: 'caravan.link-discovery' },

@@ -5,6 +5,7 @@ export * from './backup.ts';
 export * from './cassandra.ts';
 export * from './controller/index.ts';
 export * from './coordination.ts';
+export * from './debian-packages.ts';
 export * from './devices/index.ts';
 export * from './event-stream.ts';
 export * from './host.ts';

@@ -18,6 +18,17 @@ interface StoredApp extends Omit<AppRecord, 'installed' | 'staged' | 'previous'>
   readonly previous: Slot;
 }
 
+const journalIn = (dataDir: string): DurableList<StoredApp> =>
+  new DurableList(join(dataDir, 'apps', 'journal.json'), 1);
+
+/** The digests of the uploads of an app that a data folder holds. For processes other than the controller. */
+export async function recordedDigests(dataDir: string, id: string): Promise<string[]> {
+  const app = (await journalIn(dataDir).load())?.find((each) => each.id === id);
+  return [app?.installed, app?.staged, app?.previous].flatMap(
+    (slot) => (typeof slot === 'object' && slot.digest) || [],
+  );
+}
+
 /** Every app, and the journal that records them. One write of that file is the commit point of any operation. */
 export class Catalog {
   readonly shelf: Shelf;
@@ -30,7 +41,7 @@ export class Catalog {
     private readonly log: Logger,
   ) {
     this.shelf = new Shelf(join(dataDir, 'apps', 'unpacked'));
-    this.#journal = new DurableList(join(dataDir, 'apps', 'journal.json'), 1);
+    this.#journal = journalIn(dataDir);
   }
 
   /** Shipped apps in their order, then the others, oldest first. */

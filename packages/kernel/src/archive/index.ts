@@ -1,3 +1,4 @@
+export { digestOf } from './digest.ts';
 export { type AppFiles, DEFAULT_LIMITS, isClutter } from './files.ts';
 export { fingerprintOf, generateSigningKey } from './keys.ts';
 export { type AppLayout, type Bundle, describeApp } from './layout.ts';
