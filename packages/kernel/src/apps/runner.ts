@@ -101,7 +101,11 @@ export class Runner {
     for (const runtime of runtimes.toReversed()) {
       await this.engine.remove(runtime.components);
       const left = runtime.guard?.resources.closeAll();
-      if (left) runtime.log.info(`Closed ${left} timers, sockets or servers that the app left open`);
+      if (left)
+        runtime.log.info(
+          { leftOpen: left },
+          `Closed ${left} timers, sockets or servers that the app left open`,
+        );
       await runtime.container.dispose();
       this.running.splice(this.running.indexOf(runtime), 1);
       runtime.entry.runtime = undefined;
