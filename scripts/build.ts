@@ -3,13 +3,13 @@ import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { adminHelper } from './build/admin-helper.ts';
 import { EXAMPLES_OUTPUT, examples, examplesKey, PLUGINS_OUTPUT, plugins } from './build/apps.ts';
-import { command } from './build/command.ts';
+import { command, testRuntime } from './build/command.ts';
 import { buildAndRecord, isUpToDate } from './build/stamps.ts';
 import { children, type Target } from './build/target.ts';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const targets = [command, adminHelper, ...plugins(), examplesKey, ...examples()];
+const targets = [command, testRuntime, adminHelper, ...plugins(), examplesKey, ...examples()];
 const sharedSources = ['pnpm-lock.yaml', ...children('scripts/build')];
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
 

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { decodeText, fingerprintOf, generateSigningKey, readZip, verifyFiles } from '@caravan/kernel/archive';
 import { CaravanError } from '@caravan/kernel/model';
+import { homeFile } from './home.ts';
 import { inFile, readInput } from './input.ts';
 
 /** Writes `path` and `path.pub`, and gives the fingerprint. */
@@ -26,6 +27,22 @@ export function readPrivateKey(path: string): string {
   }
   const message = `${path} is not an Ed25519 private key. Give the file that "caravan keygen" wrote, without ".pub".`;
   throw new CaravanError('invalid', 'bad-key', message);
+}
+
+export const KEY_FLAG = [
+  '--key <FILE>',
+  'the private key to sign with (default: a personal key, made on first use)',
+] as const;
+
+export const personalKeyFile = (): string => homeFile('personal.key');
+
+export function personalKey(): string {
+  const path = personalKeyFile();
+  if (!existsSync(path)) {
+    writeKeyPair(path);
+    console.error(`Made your personal signing key. Its public half is ${path}.pub`);
+  }
+  return readPrivateKey(path);
 }
 
 /** The PEM in a public key file, or that of the signer of an app zip. */

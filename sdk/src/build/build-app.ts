@@ -20,14 +20,22 @@ export interface BuiltApp {
   readonly warnings: readonly string[];
 }
 
+/** The type check of `buildApp`, by itself. */
+export function checkAppTypes(folder: string): Promise<void> {
+  return checkTypes(readProject(folder));
+}
+
 export async function buildApp(folder: string, { typeCheck = true }: BuildOptions = {}): Promise<BuiltApp> {
   const project = readProject(folder);
   const files = new Map<string, Uint8Array>([['manifest.json', jsonFile(project.manifest)]]);
   const inputs: string[] = [];
   const warnings: string[] = [];
 
-  for (const bundle of project.bundles) {
-    const compiled = await compileBundle(project, bundle);
+  const compiling = project.bundles.map((bundle) => ({ bundle, result: compileBundle(project, bundle) }));
+  // All run at once, and the first bundle in order is the one whose errors are shown.
+  await Promise.allSettled(compiling.map(({ result }) => result));
+  for (const { bundle, result } of compiling) {
+    const compiled = await result;
     files.set(`bundles/${bundle.name}/bundle.json`, jsonFile(bundle.manifest));
     files.set(`bundles/${bundle.name}/index.cjs`, compiled.code);
     files.set(`bundles/${bundle.name}/index.cjs.map`, compiled.sourceMap);

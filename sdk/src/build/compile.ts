@@ -15,6 +15,19 @@ export interface CompiledBundle {
 const DEVELOPER_TOOLS = ['@caravan/sdk/build', '@caravan/sdk/testing'];
 const MODULE_URL = 'caravan:module-url';
 
+/** Fixed, so that a tsconfig.json above the project cannot change the output. */
+export const COMPILER_OPTIONS = {
+  compilerOptions: { alwaysStrict: true, experimentalDecorators: true, useDefineForClassFields: true },
+};
+
+/** Turns esbuild's failure into an error for people. */
+export function refusal(heading: string): (error: Partial<BuildFailure>) => never {
+  return (error) => {
+    if (!error.errors) throw error;
+    throw new CaravanError('invalid', 'compile-failed', [heading, ...error.errors.map(explain)].join('\n'));
+  };
+}
+
 export async function compileBundle(project: Project, bundle: BundleSource): Promise<CompiledBundle> {
   const result = await build({
     absWorkingDir: project.folder,
@@ -28,22 +41,13 @@ export async function compileBundle(project: Project, bundle: BundleSource): Pro
     format: 'cjs',
     target: 'node20.19',
     logLevel: 'silent',
-    // Fixed, so that a tsconfig.json above the project cannot change the output.
-    tsconfigRaw: {
-      compilerOptions: { alwaysStrict: true, experimentalDecorators: true, useDefineForClassFields: true },
-    },
+    tsconfigRaw: COMPILER_OPTIONS,
     // The kernel gives a bundle `require` and no `import()`, which would keep old revisions in memory.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
     inject: [MODULE_URL],
     plugins: [moduleUrl, imports(bundle)],
-  }).catch((error: Partial<BuildFailure>) => {
-    if (!error.errors) throw error;
-    const message = [`The bundle "${bundle.name}" does not compile.`, ...error.errors.map(explain)].join(
-      '\n',
-    );
-    throw new CaravanError('invalid', 'compile-failed', message);
-  });
+  }).catch(refusal(`The bundle "${bundle.name}" does not compile.`));
 
   // esbuild lists a source map before its code.
   const [sourceMap, code] = result.outputFiles as [OutputFile, OutputFile];

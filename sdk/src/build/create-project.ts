@@ -4,11 +4,11 @@ import { parseManifest } from '@caravan/kernel/archive';
 import { CaravanError } from '@caravan/kernel/model';
 import { jsonFile, listFiles, writeFiles } from './files.ts';
 import { sdkFolder } from './installation.ts';
+import { type Naming, placeholdersOf } from './naming.ts';
 import { readProject } from './project.ts';
 import { refreshEditorConfig } from './type-check.ts';
 
-export interface NewProject {
-  readonly id: string;
+export interface NewProject extends Naming {
   /** Default `skeleton`. */
   readonly template?: string;
   readonly name?: string;
@@ -17,6 +17,8 @@ export interface NewProject {
 }
 
 const TEMPLATES = join(sdkFolder, 'templates');
+/** Holds the files that every template has. */
+const SHARED = 'shared';
 
 /** Writes a project from a template and returns its files' paths. If any of them exists, it writes none. */
 export function createProject(folder: string, options: NewProject): string[] {
@@ -32,11 +34,15 @@ export function createProject(folder: string, options: NewProject): string[] {
   });
   parseManifest(manifest);
 
-  // Only the id, checked above, goes into source text. npm drops dot files, so templates spell the dot `_`.
+  // Free text goes only into the manifest. npm drops dot files, so templates spell the dot `_`.
+  const values = placeholdersOf(options);
   const files = new Map<string, Uint8Array>();
-  for (const path of listFiles(source)) {
-    const text = readFileSync(join(source, path), 'utf8').replaceAll('__ID__', id);
-    files.set(path.replace(/^_/, '.'), Buffer.from(text));
+  for (const home of [join(TEMPLATES, SHARED), source]) {
+    for (const path of listFiles(home)) {
+      const text = readFileSync(join(home, path), 'utf8');
+      const filled = text.replace(/\$(\w+)\$/g, (whole, key: string) => values.get(key) ?? whole);
+      files.set(path.replace(/^_/, '.'), Buffer.from(filled));
+    }
   }
   files.set('manifest.json', manifest);
 
@@ -51,7 +57,7 @@ export function createProject(folder: string, options: NewProject): string[] {
 }
 
 function templateFolder(name: string): string {
-  const known = readdirSync(TEMPLATES);
+  const known = readdirSync(TEMPLATES).filter((each) => each !== SHARED);
   if (known.includes(name)) return join(TEMPLATES, name);
   throw new CaravanError(
     'invalid',

@@ -25,16 +25,30 @@ export interface Project {
 
 const ENTRY_NAMES = ['index.ts', 'index.js'];
 
-export function readProject(path: string): Project {
+/** Throws `not-a-project` unless the folder has a manifest, sound or not. */
+export function requireProject(path: string): void {
   if (!existsSync(join(path, 'manifest.json'))) {
     const message = `${path} has no manifest.json, so it is not an app project. Make one with "caravan new".`;
     throw new CaravanError('invalid', 'not-a-project', message);
   }
+}
+
+export function readProject(path: string): Project {
+  requireProject(path);
   const folder = realpathSync(path);
   const manifest = parseManifest(readFileSync(join(folder, 'manifest.json')));
   const order = bundleOrder(folder, manifest);
   const ordered = { ...manifest, order };
   return { folder, manifest: ordered, bundles: order.map((name) => readBundle(folder, ordered, name)) };
+}
+
+/** The source file of each module that the project's own bundles export. */
+export function exportedModules({ folder, bundles }: Project): Map<string, string> {
+  return new Map(
+    bundles.flatMap(({ entry, manifest }) =>
+      Object.keys(manifest.exports).map((name) => [name, join(folder, entry)] as const),
+    ),
+  );
 }
 
 function bundleOrder(project: string, { order }: Manifest): readonly string[] {

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { CaravanError } from '@caravan/kernel/model';
 import { jsonFile, writeFiles } from './files.ts';
 import { sdkDependency, sdkModules } from './installation.ts';
-import type { Project } from './project.ts';
+import { exportedModules, type Project } from './project.ts';
 
 /** What a project's tsconfig.json extends, so that an editor finds the SDK on this machine. */
 const EDITOR_CONFIG = '.caravan/tsconfig.json';
@@ -39,9 +39,6 @@ export async function checkTypes(project: Project): Promise<void> {
 }
 
 function baseConfig(project: Project): Buffer {
-  const exported = project.bundles.flatMap(({ entry, manifest }) =>
-    Object.keys(manifest.exports).map((name) => [name, join(project.folder, entry)] as const),
-  );
   return jsonFile({
     compilerOptions: {
       target: 'ES2023',
@@ -58,7 +55,9 @@ function baseConfig(project: Project): Buffer {
       noEmit: true,
       types: ['node'],
       typeRoots: [dirname(sdkDependency('@types/node'))],
-      paths: Object.fromEntries([...sdkModules(), ...exported].map(([name, file]) => [name, [file]])),
+      paths: Object.fromEntries(
+        [...sdkModules(), ...exportedModules(project)].map(([name, file]) => [name, [file]]),
+      ),
     },
   });
 }

@@ -1,11 +1,11 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { signFiles, verifyFiles, writeZip } from '@caravan/kernel/archive';
 import { buildApp } from '@caravan/sdk/build';
 import type { Command } from 'commander';
-import { homeFile } from '../home.ts';
-import { readPrivateKey, writeKeyPair } from '../keys.ts';
+import { KEY_FLAG, personalKey, readPrivateKey } from '../keys.ts';
 import { examples, JSON_FLAG, type OutputOptions, print, shellWord } from '../output.ts';
+import { linkCommand } from '../project-link.ts';
 
 interface Options extends OutputOptions {
   readonly key?: string;
@@ -16,7 +16,7 @@ interface Options extends OutputOptions {
 export function define(command: Command): void {
   command
     .argument('[DIR]', 'the app project', '.')
-    .option('--key <FILE>', 'the private key to sign with (default: a personal key, made on first use)')
+    .option(...KEY_FLAG)
     .option('--out <ZIP>', 'where the zip goes (default: DIR/dist/ID.zip)')
     .option('--no-type-check', 'skip the type check')
     .option(...JSON_FLAG)
@@ -27,6 +27,7 @@ export function define(command: Command): void {
 async function build(folder: string, options: Options): Promise<void> {
   const givenKey = options.key === undefined ? undefined : readPrivateKey(options.key);
   const { manifest, files, warnings } = await buildApp(folder, options);
+  linkCommand(folder);
   for (const warning of warnings) console.error(`warning: ${warning}`);
 
   const signed = signFiles(files, givenKey ?? personalKey());
@@ -43,13 +44,4 @@ async function build(folder: string, options: Options): Promise<void> {
     `Signer: ${signer}`,
     `Next: caravan deploy ${shellWord(zip)}`,
   );
-}
-
-function personalKey(): string {
-  const path = homeFile('personal.key');
-  if (!existsSync(path)) {
-    writeKeyPair(path);
-    console.error(`Made your personal signing key. Its public half is ${path}.pub`);
-  }
-  return readPrivateKey(path);
 }
