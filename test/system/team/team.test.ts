@@ -219,6 +219,8 @@ describe('changing', () => {
   });
 
   test('a lone member is suspended and master of nothing, and can dissolve the team', async () => {
+    await rest(0).post('/backup');
+    await expect.poll(async () => (await rest(0).get('/backup/status')).body).toBe('SUCCESS');
     for (const { controller } of members.slice(1)) await controller.stop();
     await expect
       .poll(async () => (await rest(0).get('/apps')).body.message)
@@ -229,5 +231,16 @@ describe('changing', () => {
     await mastered(0, ['s1', 's2', 's3']);
     expect((await rest(0).get('/regions')).body).toEqual({ regions: [] });
     expect(await probes('version', [0])).toEqual(['3.0.0']);
+  });
+
+  test('a backup brings the team and its regions back', async () => {
+    const { controller } = members[0];
+    expect((await rest(0).post('/restore/backup', (await rest(0).get('/backup')).bytes)).status).toBe(200);
+    const ready = controller.readyCount;
+    expect((await rest(0).post('/restore')).status).toBe(202);
+    await expect.poll(() => controller.readyCount).toBe(ready + 1);
+    await members[1].controller.start();
+    await expect.poll(() => statuses(1)).toEqual(['active', 'active', 'unreachable']);
+    expect((await rest(1).get('/regions')).body.regions).toHaveLength(1);
   });
 });

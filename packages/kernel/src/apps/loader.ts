@@ -6,6 +6,7 @@ import { bundleCodePath } from '../archive/layout.ts';
 import type { ComponentDescriptor } from '../model/descriptor.ts';
 import { CaravanError } from '../model/errors.ts';
 import type { KernelOptions } from '../options.ts';
+import { compileUncached } from './compile.ts';
 import type { Resolution } from './resolver.ts';
 import type { Runtime } from './runtime.ts';
 
@@ -53,7 +54,8 @@ export class Loader {
     const globals = guard?.globals ?? {};
     // Two levels, so that the bundle may declare a `process` of its own; on one line, to keep its line numbers.
     const wrapped = `return function(exports,require,module,__filename,__dirname){${source}\n}`;
-    const body = compileFunction(wrapped, Object.keys(globals), { filename })(...Object.values(globals));
+    const compile = revision.shipped ? compileFunction : compileUncached;
+    const body = compile(wrapped, Object.keys(globals), { filename })(...Object.values(globals));
     const require = (name: string): unknown => this.#require(bundle, name);
     this.runtime.run(() =>
       body.call(module.exports, module.exports, require, module, filename, dirname(filename)),

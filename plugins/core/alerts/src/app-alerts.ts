@@ -2,7 +2,7 @@ import { Alerts, type AppEventType, Apps, component, Host } from '@caravan/sdk';
 
 const OUTCOMES: Partial<Record<AppEventType, string>> = {
   FAILED: 'failed and was disabled',
-  FAULT: 'had a fault and keeps running',
+  FAULT: 'had a fault',
   UPGRADE_FAILED: 'could not be changed to another version, and keeps the one it had',
 };
 

@@ -76,7 +76,8 @@ export interface Backend {
   create(table: Table): Promise<void>;
   /** Does nothing if the table does not exist. */
   drop(table: Table): Promise<void>;
-  get(table: Table, key: string): Promise<string | undefined>;
+  /** May answer, or throw, at once: a promise would cost as much as SQLite's whole look-up. */
+  get(table: Table, key: string): string | undefined | Promise<string | undefined>;
   /**
    * All or nothing, and durable once resolved. Keys are distinct, and the changes are within the batch
    * limits. Writes to one key take effect in the order of the calls.

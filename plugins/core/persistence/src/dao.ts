@@ -87,7 +87,8 @@ export function createDao(definition: Definition, access: Access): Dao<Row, unkn
     batch,
     async get(id) {
       const key = definition.key(id);
-      const body = key === undefined ? undefined : await backend.get(access.table(), key);
+      const found = key === undefined ? undefined : backend.get(access.table(), key);
+      const body = found instanceof Promise ? await found : found;
       return body === undefined ? undefined : parse<Row>(backend, body);
     },
     async put(row) {

@@ -6,6 +6,7 @@ import { pulse } from './peers/pulse.ts';
 import { mastership } from './roles/mastership.ts';
 import { regionRoutes } from './roles/region-routes.ts';
 import { backend } from './team/backend.ts';
+import { teamBackup } from './team/backup.ts';
 import { teamRoutes } from './team/routes.ts';
 import { teamService } from './team/service.ts';
 
@@ -20,4 +21,5 @@ export default [
   appSync,
   teamRoutes,
   regionRoutes,
+  teamBackup,
 ];

@@ -50,8 +50,8 @@ export class SqliteBackend implements Backend {
     tables.delete(table.id);
   }
 
-  async get(table: Table, key: string): Promise<string | undefined> {
-    while (this.#pacer.exhausted) await this.#pacer.rest();
+  get(table: Table, key: string): ReturnType<Backend['get']> {
+    if (this.#pacer.exhausted) return this.#pacer.rest().then(() => this.get(table, key));
     try {
       const body = this.#sql(table).get(key);
       this.#pacer.spend(1, body?.length);

@@ -13,7 +13,7 @@ import {
 } from './addressing.ts';
 import { Backend } from './backend.ts';
 import type { Membership } from './membership.ts';
-import { entryOf, keyOf, type Member, type Stored } from './view.ts';
+import { entryOf, keyOf, type Member, type Stored, TEAM_SETTINGS } from './view.ts';
 
 const body = Type.Object({
   team: Type.Object({
@@ -135,10 +135,8 @@ export const teamRoutes = component({
       status: 202,
       async handle() {
         const expect = { [keyOf('record')]: current().revision };
-        const deletePrefixes = (['record', 'region', 'app', 'signer'] as const).map((kind) =>
-          keyOf(kind, ''),
-        );
-        if (!(await requireEtcd(backend).commit({ expect, deletePrefixes }))) throw changedMeanwhile();
+        if (!(await requireEtcd(backend).commit({ expect, deletePrefixes: TEAM_SETTINGS })))
+          throw changedMeanwhile();
       },
     });
     if (!backend.membership) return;

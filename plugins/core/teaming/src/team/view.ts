@@ -71,6 +71,9 @@ export type Stored<K extends Kind> = Kinds[K] & { readonly revision: number; rea
 export const TEAM_PREFIX = 'team/';
 export const keyOf = (kind: Kind, name = 'team'): string => `${TEAM_PREFIX}${kind}/${name}`;
 
+/** All that goes when a team is dissolved. */
+export const TEAM_SETTINGS = (['record', 'region', 'app', 'signer'] as const).map((kind) => keyOf(kind, ''));
+
 export function entryOf<K extends Kind>(
   kind: K,
   name: string,
