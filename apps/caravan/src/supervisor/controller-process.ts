@@ -12,6 +12,8 @@ export type Ending =
 
 /** This code runs from `dist/cli`. */
 const ENTRY = fileURLToPath(new URL('./controller.js', import.meta.url));
+/** Under so high a limit, V8 would let the heap reach four times its live size before it collects. */
+const HEAP_GROWTH = '--heap-growing-percent=40';
 
 /** One run of the controller, as the supervisor sees it. */
 export class ControllerProcess {
@@ -24,7 +26,7 @@ export class ControllerProcess {
   constructor(launch: Launch, onNote: (note: Note) => void) {
     // The watchdog enforces the limit, since it can name an app. V8's own is a backstop, far enough above it.
     const heap = `--max-old-space-size=${Math.round(launch.settings.maxMemory * 1.5) + 512}`;
-    this.#child = spawn(process.execPath, [...process.execArgv, heap, ENTRY], {
+    this.#child = spawn(process.execPath, [...process.execArgv, heap, HEAP_GROWTH, ENTRY], {
       stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
     });
     // Either pipe fails only when the process has ended, which `ended` reports.
