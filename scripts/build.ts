@@ -4,12 +4,13 @@ import { fileURLToPath } from 'node:url';
 import { adminHelper } from './build/admin-helper.ts';
 import { EXAMPLES_OUTPUT, examples, examplesKey, PLUGINS_OUTPUT, plugins } from './build/apps.ts';
 import { command, testRuntime } from './build/command.ts';
+import { consolePages } from './build/console.ts';
 import { buildAndRecord, isUpToDate } from './build/stamps.ts';
 import { children, type Target } from './build/target.ts';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const targets = [command, testRuntime, adminHelper, ...plugins(), examplesKey, ...examples()];
+const targets = [command, testRuntime, adminHelper, consolePages, ...plugins(), examplesKey, ...examples()];
 const sharedSources = ['pnpm-lock.yaml', ...children('scripts/build')];
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
 

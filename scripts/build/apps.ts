@@ -1,9 +1,10 @@
 import { createPublicKey } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { BuiltApp } from '@caravan/sdk/build';
-import { listFiles, writeFiles } from '../../sdk/src/build/files.ts';
-import { children, type Target } from './target.ts';
+import { writeFiles } from '../../sdk/src/build/files.ts';
+import { consolePages } from './console.ts';
+import { children, filesIn, type Target } from './target.ts';
 
 export const PLUGINS_OUTPUT = 'apps/caravan/dist/apps';
 export const EXAMPLES_OUTPUT = 'dist/examples';
@@ -12,7 +13,6 @@ const EXAMPLES_KEY = '.cache/examples.key';
 const EXAMPLES_PUBLIC_KEY = `${EXAMPLES_OUTPUT}/signer.pub`;
 
 const isProject = (folder: string): boolean => existsSync(`${folder}/manifest.json`);
-const filesIn = (folder: string): string[] => listFiles(folder).map((path) => `${folder}/${path}`);
 // The compiler and the archive code load only when there is something to build.
 const archive = () => import('../../packages/kernel/src/archive/index.ts');
 
@@ -20,7 +20,11 @@ export function plugins(): Target[] {
   const projects = children('plugins').flatMap(children).filter(isProject);
   return projects.map((project) => {
     const output = `${PLUGINS_OUTPUT}/caravan.${basename(project)}`;
-    return appTarget(project, output, [], async ({ files }) => writeFiles(output, files));
+    const pages = basename(project) === 'console' ? consolePages.output : undefined;
+    return appTarget(project, output, pages ? [`${pages}/index.html`] : [], async ({ files }) => {
+      writeFiles(output, files);
+      if (pages) cpSync(pages, `${output}/assets`, { recursive: true });
+    });
   });
 }
 
@@ -54,7 +58,7 @@ function appTarget(
   more: string[],
   write: (app: BuiltApp) => Promise<void>,
 ): Target {
-  const folders = [`${project}/src`, `${project}/bundles`, `${project}/assets`];
+  const folders = [`${project}/src`, `${project}/bundles`, `${project}/assets`, `${project}/views`];
   const tool = ['sdk/src/build', 'packages/kernel/src/archive'];
   return {
     output,

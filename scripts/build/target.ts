@@ -1,4 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
+import { listFiles } from '../../sdk/src/build/files.ts';
 
 /** One thing that the build makes. Paths are relative to the repository. */
 export interface Target {
@@ -17,3 +18,5 @@ export function children(folder: string): string[] {
     .filter((name) => !name.startsWith('.'))
     .map((name) => `${folder}/${name}`);
 }
+
+export const filesIn = (folder: string): string[] => listFiles(folder).map((path) => `${folder}/${path}`);

@@ -24,4 +24,5 @@ export const SHIPPED_APPS: readonly ShippedEntry[] = [
   { id: 'caravan.topology' },
   { id: 'caravan.path-daemon' },
   { id: 'caravan.path-diagnostics' },
+  { id: 'caravan.console' },
 ];

@@ -5,6 +5,7 @@ import { compileBundle } from './compile.ts';
 import { jsonFile, listFiles } from './files.ts';
 import { readProject } from './project.ts';
 import { checkTypes } from './type-check.ts';
+import { compileViews } from './views.ts';
 
 export interface BuildOptions {
   /** Default true. */
@@ -42,10 +43,14 @@ export async function buildApp(folder: string, { typeCheck = true }: BuildOption
     inputs.push(...compiled.inputs);
     warnings.push(...compiled.warnings);
   }
+  const views = await compileViews(project);
+  for (const [path, content] of views.files) files.set(path, content);
+  inputs.push(...views.inputs);
+  warnings.push(...views.warnings);
   const assets = join(project.folder, 'assets');
   for (const path of listFiles(assets)) files.set(`assets/${path}`, readFileSync(join(assets, path)));
 
-  if (typeCheck) await checkTypes(project);
+  if (typeCheck) await checkTypes(project, views.entries);
   // The controller's own reading of the result, so that it refuses here what it would refuse at upload.
   return { manifest: describeApp(files).manifest, files, inputs, warnings };
 }

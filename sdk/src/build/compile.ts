@@ -93,7 +93,7 @@ const moduleUrl: Plugin = {
   },
 };
 
-function explain({ text, location }: Message): string {
+export function explain({ text, location }: Message): string {
   const place = location ? `${location.file}:${location.line}:${location.column + 1}: ` : '';
   return `${place}${text}${adviceOn(text)}`;
 }

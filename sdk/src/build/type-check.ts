@@ -9,6 +9,11 @@ import { exportedModules, type Project } from './project.ts';
 
 /** What a project's tsconfig.json extends, so that an editor finds the SDK on this machine. */
 const EDITOR_CONFIG = '.caravan/tsconfig.json';
+const BROWSER_OPTIONS = {
+  lib: ['ES2023', 'DOM', 'DOM.Iterable'],
+  jsx: 'react-jsx',
+  noUncheckedSideEffectImports: false,
+};
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 
 export function refreshEditorConfig(project: Project): void {
@@ -17,16 +22,31 @@ export function refreshEditorConfig(project: Project): void {
     writeFiles(project.folder, new Map([[EDITOR_CONFIG, baseConfig(project)]]));
 }
 
-export async function checkTypes(project: Project): Promise<void> {
+/** Views are checked apart from bundles, so that only they see the browser's globals. */
+export async function checkTypes(project: Project, views: readonly string[] = []): Promise<void> {
   refreshEditorConfig(project);
+  await checkFiles(
+    project,
+    project.bundles.map(({ entry }) => entry),
+    ['src', 'bundles'],
+  );
+  if (views.length > 0) await checkFiles(project, views, ['views'], BROWSER_OPTIONS);
+}
+
+async function checkFiles(
+  project: Project,
+  entries: readonly string[],
+  homes: readonly string[],
+  options: object = {},
+): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), 'caravan-types-'));
   try {
     const own = join(project.folder, 'tsconfig.json');
     const config = {
       extends: ['./base.json', ...(existsSync(own) ? [own] : [])],
-      compilerOptions: { noEmit: true },
-      files: project.bundles.map(({ entry }) => join(project.folder, entry)),
-      include: ['src', 'bundles'].map((home) => join(project.folder, home, '**/*.d.ts')),
+      compilerOptions: { noEmit: true, ...options },
+      files: entries.map((entry) => join(project.folder, entry)),
+      include: homes.map((home) => join(project.folder, home, '**/*.d.ts')),
     };
     const files = { 'base.json': baseConfig(project), 'tsconfig.json': jsonFile(config) };
     writeFiles(scratch, new Map(Object.entries(files)));

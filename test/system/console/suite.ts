@@ -1,0 +1,6 @@
+import type { Suite } from '../support/suite.ts';
+
+export default {
+  description: 'the web console in a real Chromium',
+  needs: [{ debian: ['chromium', 'fonts-dejavu-core'] }],
+} satisfies Suite;
