@@ -9,8 +9,12 @@ onlyBuiltDependencies:
   - better-sqlite3
   - esbuild
 
-# dependency-cruiser parses with TypeScript's JavaScript API, which version 7 no longer has.
 packageExtensions:
+  # For tests, benchmarks and scripts. npm reads the root package.json too, and refuses "workspace:".
+  caravan:
+    dependencies:
+      "@caravan/sdk": workspace:*
+  # dependency-cruiser parses with TypeScript's JavaScript API, which version 7 no longer has.
   dependency-cruiser:
     dependencies:
       typescript: ~5.9.3
