@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import privileged from '../../../plugins/core/privileged/src/index.ts';
 import { appZip, examplePath, exampleZip } from '../../support/apps.ts';
 import { type Controller, startController } from '../../support/controller.ts';
-import { attempt, type Daemon, run, startDaemon } from '../support/command.ts';
+import { type Daemon, run, startDaemon } from '../support/command.ts';
 
 const fromRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 const APP = 'example.deb-installer';
@@ -16,6 +16,7 @@ let controller: Controller;
 let helper: Daemon;
 
 const at = (path) => join(controller.folder, path);
+const ip = (...words) => run(['nsenter', '--net', `--target=${helper.pid}`, 'ip', ...words]);
 const installed = () => existsSync(at('root/usr/share/caravan-probe/README'));
 const health = async () => (await controller.rest.get(`/apps/${APP}/health`)).body.app.reason;
 
@@ -32,8 +33,9 @@ beforeAll(async () => {
   controller = await startController();
   for (const folder of ['info', 'updates']) mkdirSync(at(`root/var/lib/dpkg/${folder}`), { recursive: true });
   writeFileSync(at('root/var/lib/dpkg/status'), '');
-  await run(['ip', 'link', 'add', 'team-a', 'up', 'type', 'veth', 'peer', 'name', 'team-b']);
   helper = await startDaemon([
+    // The suite keeps the machine's network, so the team's address needs one of its own.
+    ...['unshare', '--net'],
     ...[
       process.execPath,
       fromRoot('apps/admin-helper/bin/caravan-admin-helper.js'),
@@ -53,11 +55,11 @@ beforeAll(async () => {
     ...['--team-address', '10.78.0.10/24', '--team-interface', 'team-a'],
   ]);
   await helper.waitUntil(() => helper.output().includes('listening'));
+  await ip('link', 'add', 'team-a', 'up', 'type', 'veth', 'peer', 'name', 'team-b');
 });
 afterAll(async () => {
   await helper?.stop();
   await controller?.close();
-  await attempt(['ip', 'link', 'delete', 'team-a']);
 });
 
 test('without a helper, the app says what is missing', async () => {
@@ -132,8 +134,7 @@ test("the team's address follows the leader, and runs out when no claim comes", 
   });
   onTestFinished(harness.stop);
   await harness.configurations.update('app.helper', { socket: at('socket') }, async () => {});
-  const hasAddress = async () =>
-    (await run(['ip', 'address', 'show', 'dev', 'team-a'])).includes('10.78.0.10/24');
+  const hasAddress = async () => (await ip('address', 'show', 'dev', 'team-a')).includes('10.78.0.10/24');
   const afterTick = () => clock.advance(1000).then(hasAddress);
 
   await expect.poll(afterTick).toBe(true);

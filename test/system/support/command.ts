@@ -55,6 +55,8 @@ export async function runVisibly(command: Command, options: CommandOptions = {})
 
 export interface Daemon {
   readonly pid: number;
+  /** The exit code, or null if a signal ended it. */
+  readonly exited: Promise<number | null>;
   /** The latest megabyte of both output streams. */
   output(): string;
   /** Polls until `ready` holds. Fails, with the daemon's output, if it ends or time runs out first. */
@@ -75,7 +77,7 @@ export async function startDaemon(command: Command, options: CommandOptions = {}
     });
   }
   await once(child, 'spawn');
-  const exited = once(child, 'exit');
+  const exited = once(child, 'exit').then(([code]) => code as number | null);
 
   async function stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<void> {
     child.kill(signal);
@@ -97,5 +99,5 @@ export async function startDaemon(command: Command, options: CommandOptions = {}
     }
   }
 
-  return { pid: child.pid as number, output: () => output, waitUntil, stop };
+  return { pid: child.pid as number, exited, output: () => output, waitUntil, stop };
 }
