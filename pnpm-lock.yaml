@@ -4,30 +4,64 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
-packageExtensionsChecksum: sha256-HdZguHSmEO9s5zSfsjcXkmGhXoLQEi5euccss/OBRlQ=
+packageExtensionsChecksum: sha256-hK9Mr/QjRjDyg6IvbhOTzT3KdcxYRZ/2ZxXyqBoOtd8=
 
 importers:
 
   .:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:sdk
+      '@sinclair/typebox':
+        specifier: ^0.34.52
+        version: 0.34.52
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      '@types/semver':
+        specifier: ^7.8.0
+        version: 7.8.0
+      adm-zip:
+        specifier: ^0.6.1
+        version: 0.6.1
+      awilix:
+        specifier: ^14.0.2
+        version: 14.0.2
+      better-sqlite3:
+        specifier: ^12.11.1
+        version: 12.11.1
+      cassandra-driver:
+        specifier: ^4.10.0
+        version: 4.10.0
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
+      protobufjs:
+        specifier: ^8.8.1
+        version: 8.8.1
+      reflect-metadata:
+        specifier: ^0.2.2
+        version: 0.2.2
+      semver:
+        specifier: ^7.8.6
+        version: 7.8.6
+      tsyringe:
+        specifier: ^4.10.0
+        version: 4.10.0
+      typescript:
+        specifier: ^7.1.2
+        version: 7.1.2
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11
-      '@caravan/sdk':
-        specifier: workspace:*
-        version: link:sdk
-      '@types/node':
-        specifier: ^20.19.43
-        version: 20.19.43
       axe-core:
         specifier: ^4.14.1
         version: 4.14.1
       dependency-cruiser:
         specifier: ^17.4.3
         version: 17.4.3
-      esbuild:
-        specifier: ^0.28.2
-        version: 0.28.2
       fast-check:
         specifier: ^4.11.1
         version: 4.11.1
@@ -37,9 +71,6 @@ importers:
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
-      typescript:
-        specifier: ^7.1.2
-        version: 7.1.2
       vite:
         specifier: ^8.4.4
         version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)
