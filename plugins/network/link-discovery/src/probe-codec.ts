@@ -26,7 +26,7 @@ const FORMAT = 1;
 /** Offsets in the seal. Its tag covers all that comes before it. */
 const [TYPE, DPID, PORT, TIME, TAG, SEAL_LENGTH] = [1, 2, 10, 14, 20, 36];
 const PORT_DIGITS = 10;
-const MAX_AGE_MS = 10_000;
+export const MAX_AGE_MS = 10_000;
 
 const TEMPLATE = Buffer.from(
   buildFrame({

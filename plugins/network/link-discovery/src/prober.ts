@@ -1,6 +1,6 @@
-import { setImmediate } from 'node:timers/promises';
 import {
   Action,
+  CaravanError,
   type ComponentContext,
   type Controller,
   type Dpid,
@@ -9,36 +9,36 @@ import {
   Port,
   type SwitchPort,
 } from '@caravan/sdk';
-import { type ProbeType, writeProbe } from './probe-codec.ts';
+import { MAX_AGE_MS, type ProbeType, writeProbe } from './probe-codec.ts';
+import { PORTS_PER_TURN, SendWindow } from './send-window.ts';
 
 const TYPES: readonly ProbeType[] = ['direct', 'multi-hop'];
-const PORTS_PER_TURN = 128;
 
 export interface ProbedPort extends SwitchPort {
   readonly mac: Mac;
 }
 
-/** Sends probes, a few in each turn of the event loop, so that a large network cannot hold it up. */
+const isSlowness = (error: unknown): boolean =>
+  error instanceof CaravanError && (error.code === 'switch-timeout' || error.code === 'switch-busy');
+
+/** Sends probes. No method rejects. */
 export class Prober {
-  #turn: Promise<unknown> = Promise.resolve();
-  #portsThisTurn = 0;
+  readonly #window: SendWindow;
 
   constructor(
     private readonly controller: Controller,
     private readonly context: ComponentContext,
     private readonly key: () => Uint8Array,
-  ) {}
+  ) {
+    this.#window = new SendWindow(context);
+  }
 
-  /** Resolves with true once the switch has sent them all. Never rejects. */
-  async send(dpid: Dpid, ports: readonly ProbedPort[]): Promise<boolean> {
+  /** Resolves with true once the switch has sent them all. Routine probes give way to all others. */
+  async send(dpid: Dpid, ports: readonly ProbedPort[], { routine = false } = {}): Promise<boolean> {
     try {
       for (let first = 0; first < ports.length; first += PORTS_PER_TURN) {
         const some = ports.slice(first, first + PORTS_PER_TURN);
-        await this.#turnFor(some.length);
-        await this.controller.confirm(
-          dpid,
-          some.flatMap((port) => this.#probesFrom(port)),
-        );
+        await this.#window.pass(some.length, routine, () => this.#write(dpid, some));
       }
       return true;
     } catch (err) {
@@ -47,13 +47,32 @@ export class Prober {
     }
   }
 
-  #turnFor(ports: number): Promise<unknown> {
-    this.#portsThisTurn += ports;
-    if (this.#portsThisTurn > PORTS_PER_TURN) {
-      this.#portsThisTurn = ports;
-      this.#turn = this.#turn.then(() => setImmediate());
+  /**
+   * Probes a link, if its start is ours, and waits until the switch at its end has caught up. False if silence
+   * would prove nothing, because a switch or this controller was too slow.
+   */
+  async poll(from: ProbedPort | undefined, to: Dpid): Promise<boolean> {
+    let sentAt = this.context.now();
+    try {
+      if (from) {
+        await this.#window.pass(1, false, () => {
+          sentAt = this.context.now();
+          return this.#write(from.dpid, [from]);
+        });
+      }
+      await this.controller.confirm(to, []);
+      return this.context.now() - sentAt <= MAX_AGE_MS;
+    } catch (err) {
+      this.context.log.debug({ err, from, to }, 'Could not poll a link');
+      return !isSlowness(err);
     }
-    return this.#turn;
+  }
+
+  async #write(dpid: Dpid, ports: readonly ProbedPort[]): Promise<void> {
+    await this.controller.confirm(
+      dpid,
+      ports.flatMap((port) => this.#probesFrom(port)),
+    );
   }
 
   #probesFrom(from: ProbedPort): MessageDraft[] {
