@@ -12,22 +12,37 @@ const BATCH = 500;
 /** Watches the event loop, and asks for the clusters after each change, as the next flood would. */
 const WATCHER = `
   import { monitorEventLoopDelay } from 'node:perf_hooks';
-  import { component, Links, Nodes, Topology, Web } from '@caravan/sdk';
+  import { component, Controller, Links, Nodes, Topology, Web } from '@caravan/sdk';
   export default component({
     name: 'main',
-    needs: { links: Links, nodes: Nodes, topology: Topology, web: Web },
-    activate({ links, nodes, topology, web }, { scope }) {
+    needs: { controller: Controller, links: Links, nodes: Nodes, topology: Topology, web: Web },
+    activate({ controller, links, nodes, topology, web }, { scope }) {
       const delays = monitorEventLoopDelay({ resolution: 5 });
       delays.enable();
       scope.defer(() => delays.disable());
       topology.onChange(() => void topology.clusters());
-      web.route({ method: 'GET', path: '/sdn/v2.0/watcher', summary: 'Reads and resets', handle() {
+      let removals = 0;
+      links.onChange(({ type }) => type === 'link-removed' && removals++);
+      const get = (name, handle) =>
+        web.route({ method: 'GET', path: '/sdn/v2.0/watcher/' + name, summary: name, handle });
+      get('stall', () => {
         const stall = delays.max / 1e6;
         delays.reset();
-        return { stall, nodes: nodes.size, links: links.all().length };
-      } });
+        return { stall };
+      });
+      get('counts', () => ({ nodes: nodes.size, links: links.all().length, removals }));
+      get('edges', () => ({
+        edges: controller.datapaths().reduce((sum, { dpid }) => sum + links.edgePorts(dpid).length, 0),
+      }));
     },
   });`;
+
+interface Watched {
+  /** Since the last look. */
+  readonly stall: { readonly stall: number };
+  readonly counts: { readonly nodes: number; readonly links: number; readonly removals: number };
+  readonly edges: { readonly edges: number };
+}
 
 export interface ScaleResult {
   readonly switches: number;
@@ -46,13 +61,12 @@ export function measureScale(rows: number, columns: number, seconds: number): Pr
     const { network, controller } = testbed;
     const { hosts, links, switches } = network;
     await controller.rest.deploy(await appZip({ id: 'bench.watcher', source: WATCHER }));
-    const watch = async (): Promise<{ stall: number; nodes: number; links: number }> =>
-      (await controller.rest.get('/watcher')).body;
+    const watch = async <Name extends keyof Watched>(name: Name): Promise<Watched[Name]> =>
+      (await controller.rest.get(`/watcher/${name}`)).body;
 
-    await testbed.until('hosts', async () => {
-      await inBatches(hosts, introduce);
-      return (await watch()).nodes === hosts.length;
-    });
+    await testbed.until('edge ports', async () => (await watch('edges')).edges >= hosts.length);
+    await inBatches(hosts, introduce);
+    await testbed.until('hosts', async () => (await watch('counts')).nodes === hosts.length);
     const paths = PATHS_PER_SWITCH * switches.length;
     await inBatches(pairs(hosts, paths), ([from, to]) =>
       from.send({
@@ -64,7 +78,8 @@ export function measureScale(rows: number, columns: number, seconds: number): Pr
     await testbed.until('paths', () => pathCount(network) === paths);
     await testbed.quiet();
 
-    await watch();
+    const before = await watch('counts');
+    await watch('stall');
     const costs: number[] = [];
     const flowMods: number[] = [];
     const end = performance.now() + seconds * 1000;
@@ -76,17 +91,27 @@ export function measureScale(rows: number, columns: number, seconds: number): Pr
       await testbed.until('repair', () => flowsOver(network, link) === 0, 20);
       await testbed.quiet();
       link.mend();
+      // The time is read before each look, so that the look that finds the link is no part of the cost.
+      let cpuAfter = 0;
+      const isBack = async (): Promise<boolean> => {
+        await testbed.quiet();
+        cpuAfter = testbed.cpuTime;
+        return (await watch('counts')).links === 2 * links.length;
+      };
+      await testbed.until('link', isBack, 0);
       await testbed.quiet();
-      costs.push(testbed.cpuTime - cpuBefore);
+      costs.push(cpuAfter - cpuBefore);
       flowMods.push(testbed.flowMods - modsBefore);
     }
-    const after = await watch();
-    if (after.links !== 2 * links.length || after.nodes !== hosts.length || pathCount(network) !== paths) {
-      throw new Error(
-        `Links, hosts or paths were lost: ${JSON.stringify(after)}, ${pathCount(network)} paths`,
-      );
-    }
-    return { switches: switches.length, hosts: hosts.length, paths, costs, flowMods, stall: after.stall };
+    const { stall } = await watch('stall');
+    const after = await watch('counts');
+    const lost = {
+      links: after.removals - before.removals - 2 * costs.length,
+      hosts: hosts.length - after.nodes,
+      paths: paths - pathCount(network),
+    };
+    if (Object.values(lost).some((count) => count !== 0)) throw new Error(`Lost: ${JSON.stringify(lost)}`);
+    return { switches: switches.length, hosts: hosts.length, paths, costs, flowMods, stall };
   });
 }
 
