@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
+import { posix } from 'node:path';
 import { inspect } from 'node:util';
 import { messageOf } from '../model/errors.ts';
 
@@ -37,12 +38,14 @@ export function mapStack(stack: string, folder: string): string {
     const start = line.indexOf(folder);
     const found = start >= 0 && BUNDLE_FRAME.exec(line.slice(start + folder.length));
     if (!found) return line;
-    const [position, path, row, column] = found;
+    const [position, path = '', row, column] = found;
     const file = `${folder}${path}`;
     if (!maps.has(file)) maps.set(file, readMap(file));
     const origin = maps.get(file)?.findOrigin(Number(row), Number(column));
     if (!origin || !('fileName' in origin)) return line;
-    const source = `${origin.fileName.replace(/^(\.\.?\/)+/, '')}:${origin.lineNumber}:${origin.columnNumber}`;
+    // A map names its sources from the bundle's folder, and people know them from the project's.
+    const fromProject = posix.join('/', path.replaceAll('\\', '/'), '..', origin.fileName).slice(1);
+    const source = `${fromProject}:${origin.lineNumber}:${origin.columnNumber}`;
     return line.replace(`${folder}${position}`, () => source);
   };
   return stack.split('\n').map(mapFrame).join('\n');
