@@ -127,6 +127,17 @@ describe('createProject', () => {
     expect(readFileSync(join(folder, '.gitignore'), 'utf8')).toContain('.caravan/');
   });
 
+  it.each([
+    ['switch', 'a', '/sdn/a/v1.0/switches'],
+    ['Store', 'com.Example.v2', '/sdn/Example/v1.0/stores'],
+    ['vlanId', '9_x-y', '/sdn/9_x-y/v1.0/vlan-ids'],
+  ])('makes code that compiles for the subject %s', async (subject, id, path) => {
+    const folder = scratch();
+    createProject(folder, { id, template: 'crud', subject });
+    const { files } = await buildApp(folder, { typeCheck: false });
+    expect(textOf(files, 'bundles/rest/index.cjs')).toContain(`"${path}"`);
+  });
+
   it('writes nothing if one of its files exists', () => {
     const folder = scratch();
     writeFileSync(join(folder, 'README.md'), 'mine');
@@ -138,6 +149,10 @@ describe('createProject', () => {
   it.each([
     [{ id: 'no "quotes"' }, /"id" is/],
     [{ id: 'a', template: '../src' }, /no template.*skeleton/],
+    [{ id: 'a', template: 'shared' }, /Choose from: crud, skeleton/],
+    [{ id: 'a', template: 'crud', subject: "x'; exit(); '" }, /The subject .* must be/],
+    [{ id: 'a', template: 'crud', restPath: "/sdn/a/v1.0/b'" }, /The REST path .* must be/],
+    [{ id: 'a', template: 'crud', restPath: '/sdn/v2.0/of/things' }, /controller's own/],
   ])('refuses %j', (options, message) => {
     const folder = join(scratch(), 'app');
     expect(() => createProject(folder, options)).toThrow(message);

@@ -26,14 +26,17 @@ export function placeholdersOf({ id, subject = 'item', restPath }: Naming): Map<
   const many = pluralOf(one);
   return new Map([
     ['id', id],
-    ['Subject', words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')],
+    ['Subject', words.map(capitalised).join('')],
     ['subject', words.join('_')],
     ['subjects', many.replaceAll(' ', '_')],
     ['words', one],
     ['plural', many],
+    ['Plural', capitalised(many)],
     ['path', collectionPath(restPath ?? shortNameOf(id), many.replaceAll(' ', '-'))],
   ]);
 }
+
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 function pluralOf(noun: string): string {
   if (/[^aeiou]y$/.test(noun)) return `${noun.slice(0, -1)}ies`;
