@@ -169,6 +169,12 @@ importers:
         specifier: workspace:*
         version: link:../../sdk
 
+  examples/health-monitor:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../sdk
+
   examples/learning-switch:
     dependencies:
       '@caravan/sdk':

@@ -7,4 +7,5 @@ export * from './journal/index.ts';
 export * from './links.ts';
 export { MultiMap } from './multi-map.ts';
 export * from './network.ts';
+export { oneOf } from './schemas.ts';
 export * from './secrets.ts';

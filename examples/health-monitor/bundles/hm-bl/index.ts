@@ -1,0 +1,4 @@
+import { LatencyProbe } from './latency-probe.ts';
+import { SwitchManager } from './switch-manager.ts';
+
+export default [SwitchManager, LatencyProbe];
