@@ -22,8 +22,9 @@ export interface BuiltApp {
 }
 
 /** The type check of `buildApp`, by itself. */
-export function checkAppTypes(folder: string): Promise<void> {
-  return checkTypes(readProject(folder));
+export async function checkAppTypes(folder: string): Promise<void> {
+  const project = readProject(folder);
+  await checkTypes(project, (await compileViews(project)).entries);
 }
 
 export async function buildApp(folder: string, { typeCheck = true }: BuildOptions = {}): Promise<BuiltApp> {
