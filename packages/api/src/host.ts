@@ -21,6 +21,8 @@ export interface Host {
   readonly cassandra?: CassandraSettings;
   /** Absent for a standalone controller. */
   readonly etcd?: EtcdSettings;
+  /** Encrypts the credentials for devices. Absent unless the operator gave one. */
+  readonly deviceSecret?: string;
   /** The address to listen on. */
   readonly bind: string;
   /** The HTTPS port; 0 picks a free one. */

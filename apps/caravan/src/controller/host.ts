@@ -12,6 +12,7 @@ export class ProcessHost implements Host {
   readonly dataDir: string;
   readonly cassandra: Host['cassandra'];
   readonly etcd: Host['etcd'];
+  readonly deviceSecret: Host['deviceSecret'];
   readonly bind: string;
   readonly port: number;
   readonly openflowPorts: readonly number[];
@@ -34,6 +35,7 @@ export class ProcessHost implements Host {
     this.dataDir = settings.data;
     this.cassandra = cassandraOf(settings);
     this.etcd = etcdOf(settings);
+    this.deviceSecret = settings.deviceSecret;
     this.bind = settings.bind;
     this.port = settings.port;
     this.openflowPorts = settings.openflowPort;

@@ -4,6 +4,7 @@ import {
   address,
   between,
   listOf,
+  matching,
   oneOf,
   optional,
   orNone,
@@ -104,6 +105,13 @@ export const SETTINGS = {
   },
   ...CASSANDRA_SETTINGS,
   ...ETCD_SETTINGS,
+  deviceSecret: {
+    argument: 'SECRET',
+    description: 'encrypts the keys for devices; the same on every member of a team',
+    parse: optional(matching(/^.{16,1024}$/s, 'text of 16 to 1,024 characters')),
+    default: undefined,
+    secret: true,
+  },
   demo: {
     description: 'also run a simulated network, to try Caravan without switches',
     parse: yesOrNo,
