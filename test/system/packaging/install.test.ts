@@ -114,11 +114,10 @@ describe.concurrent.each(cases)('installed from %s on %s', (source, runtime) => 
         writeFileSync(join(user.home, name), text.replaceAll('/opt/caravan', join(user.home, 'caravan')));
         return join(user.home, name);
       });
-      expect(await attempt(['systemd-analyze', 'verify', ...units])).toEqual({
-        code: 0,
-        stdout: '',
-        stderr: '',
-      });
+      const { code, stderr } = await attempt(['systemd-analyze', 'verify', ...units]);
+      // It also remarks on the machine's own units.
+      expect(stderr).not.toContain('caravan');
+      expect(code).toBe(0);
       expect(await run(['systemd-analyze', 'security', '--offline=true', units[0]])).toMatch(/: [01]\.\d OK/);
     });
   });
