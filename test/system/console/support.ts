@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { type Browser, chromium, type Page } from 'playwright-core';
-import { ADMIN, type Controller } from '../../support/controller.ts';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { ADMIN, type Controller, type ControllerOptions, startController } from '../../support/controller.ts';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 /** Screenshots are taken only if this names a folder for them. */
@@ -34,7 +35,7 @@ export async function openConsole(
     locale,
     reducedMotion: 'reduce',
   });
-  page.setDefaultTimeout(45_000);
+  page.setDefaultTimeout(30_000);
   const tab = new Tab(page);
   await page.goto(controller.origin + path);
   if (login) await tab.logIn(login);
@@ -59,6 +60,17 @@ export class Tab {
 
   get dialog() {
     return this.page.getByRole('dialog');
+  }
+
+  /** Clicks the button of that name in the open dialog, or else in the view. */
+  async press(name: string): Promise<void> {
+    const scope = this.page.locator('dialog[open], main').last();
+    await scope.getByRole('button', { name, exact: true }).click();
+  }
+
+  /** Waits for the text in the open dialog, or else in the view. */
+  async sees(text: string | RegExp): Promise<void> {
+    await this.page.locator('dialog[open], main').last().getByText(text).first().waitFor();
   }
 
   async logIn({ user, password } = ADMIN as { user: string; password: string }): Promise<void> {
@@ -117,4 +129,30 @@ export class Tab {
   close(): Promise<void> {
     return this.page.close();
   }
+}
+
+/** A controller and a browser for all of a file's tests, and a tab that is logged in as the admin. */
+export function useConsole(options?: ControllerOptions): {
+  controller: Controller;
+  browser: Browser;
+  tab: Tab;
+} {
+  const rig = {} as ReturnType<typeof useConsole>;
+  beforeAll(async () => {
+    await Promise.all([
+      startController(options).then((controller) => Object.assign(rig, { controller })),
+      launchBrowser().then((browser) => Object.assign(rig, { browser })),
+    ]);
+    rig.tab = await openConsole(rig.browser, rig.controller, { path: '/#apps' });
+  });
+  afterEach(async ({ task }) => {
+    if (SCREENSHOTS && task.result?.state === 'fail')
+      await rig.tab.page.screenshot({ path: `${SCREENSHOTS}/failed-${task.name.replace(/\W+/g, '-')}.png` });
+    expect(rig.tab.takeErrors()).toEqual([]);
+  });
+  afterAll(async () => {
+    await rig.browser?.close();
+    await rig.controller?.close();
+  });
+  return rig;
 }

@@ -2,15 +2,16 @@ import type { Rest, RestOptions } from '@caravan/sdk/view';
 import { useMemo } from 'preact/hooks';
 import { type Refresh, type Resource, useResource } from './resource.ts';
 
+const MAX_ROWS = 100_000;
+
 interface Page<Row> {
   readonly rows: readonly Row[];
   readonly next?: string;
 }
 
 export interface Journal<Row> extends Resource<readonly Row[]> {
-  readonly hasMore: boolean;
-  /** Adds the next page of older rows. */
-  more(): void;
+  /** Adds the next page of older rows. Undefined if there is none, or no room for it. */
+  readonly more: (() => void) | undefined;
   /** Forgets the older pages, whose rows have changed. */
   restart(): void;
 }
@@ -49,14 +50,13 @@ export function useJournal<Row extends { readonly uid: string }>(
   }
 
   const resource = useResource(load, [list], refresh);
+  function more(): void {
+    list.wantsMore = true;
+    resource.reload();
+  }
   return {
     ...resource,
-    hasMore: list.page.next !== undefined,
-    more() {
-      if (!list.page.next) return;
-      list.wantsMore = true;
-      resource.reload();
-    },
+    more: list.page.next && list.page.rows.length < MAX_ROWS ? more : undefined,
     restart() {
       list.outdated = true;
       resource.reload();

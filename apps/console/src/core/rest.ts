@@ -22,9 +22,10 @@ export function path(parts: TemplateStringsArray, ...values: readonly (string | 
 const unreachable = (): RestError => new RestError(0, 'unreachable', 'The controller cannot be reached.');
 
 /** Always on this origin, so that the token goes nowhere else. */
-function urlOf(target: string, query: RestOptions['query'] = {}): URL {
-  const whole = /^\/(sdn|api)\//.test(target) ? target : `/sdn/v2.0/${target.replace(/^\//, '')}`;
-  const url = new URL(whole, location.origin);
+function urlOf(target: string | URL, query: RestOptions['query'] = {}): URL {
+  const whole = (text: string): string =>
+    /^\/(sdn|api)\//.test(text) ? text : `/sdn/v2.0/${text.replace(/^\//, '')}`;
+  const url = new URL(location.origin + (target instanceof URL ? target.pathname : whole(target)));
   for (const [name, value] of Object.entries(query))
     if (value !== undefined && value !== '') url.searchParams.set(name, String(value));
   return url;
@@ -45,15 +46,16 @@ function failure(status: number, text: string, token: string | undefined): RestE
   return new RestError(status, code, message, details);
 }
 
-async function send(
+/** Gives the response whatever its status. */
+export function request(
   method: string,
-  target: string,
+  target: string | URL,
   body?: unknown,
   options: RestOptions = {},
 ): Promise<Response> {
   const token = session.value?.token;
   const asIs = body === undefined || typeof body === 'string' || body instanceof Blob;
-  const response = await fetch(urlOf(target, options.query), {
+  return fetch(urlOf(target, options.query), {
     method,
     headers: {
       ...(token && { 'X-Auth-Token': token }),
@@ -66,8 +68,19 @@ async function send(
   }).catch((error: unknown) => {
     throw options.signal?.aborted ? error : unreachable();
   });
+}
+
+async function send(...call: Parameters<Rest['send']>): Promise<Response> {
+  const token = session.value?.token;
+  const response = await request(...call);
   if (!response.ok) throw failure(response.status, await response.text(), token);
   return response;
+}
+
+export function saveFile(content: Blob, name: string): void {
+  const url = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
 /** A client whose calls all end when `signal` is aborted. */
@@ -85,9 +98,7 @@ export function restClient(signal?: AbortSignal): Rest {
     put: (...call) => json('PUT', ...call),
     delete: (...call) => json('DELETE', ...call),
     async download(target, fileName, options) {
-      const url = URL.createObjectURL(await (await scoped('GET', target, undefined, options)).blob());
-      Object.assign(document.createElement('a'), { href: url, download: fileName }).click();
-      setTimeout(() => URL.revokeObjectURL(url), 60_000);
+      saveFile(await (await scoped('GET', target, undefined, options)).blob(), fileName);
     },
   };
 }

@@ -30,8 +30,25 @@ function view(
   return { id, title, group, icon, keywords, load };
 }
 
+export const API_DOCS = view(
+  'Apps',
+  'api',
+  'API docs',
+  icons.Braces,
+  'rest openapi routes',
+  () => import('./api/index.tsx'),
+);
+
 /** In the order of the navigation within each group. The first of the first group is the home page. */
 // biome-ignore format: one line for each view
 export const VIEWS: readonly BuiltInView[] = [
+  view('Apps', 'apps', 'Applications', icons.Package, 'deploy upload upgrade install plugins', () => import('./apps/index.tsx')),
+  view('Administer', 'configuration', 'Configuration', icons.Settings2, 'settings keys', () => import('./configuration.tsx')),
+  view('Administer', 'users', 'Users and tokens', icons.Users, 'password roles accounts', () => import('./users.tsx')),
+  view('Administer', 'backup', 'Backup and restore', icons.Archive, 'export', () => import('./backup.tsx')),
+  view('Apps', 'signers', 'Signers', icons.ShieldCheck, 'trust keys signatures', () => import('./signers.tsx')),
+  API_DOCS,
+  view('Observe', 'audit', 'Audit log', icons.ScrollText, 'history changes csv', () => import('./audit.tsx')),
+  view('Observe', 'logs', 'Support logs', icons.Logs, 'debug level report', () => import('./logs/index.tsx')),
   view('Observe', 'alerts', 'Alerts', icons.Bell, 'acknowledge warnings', () => import('./alerts.tsx')),
 ];

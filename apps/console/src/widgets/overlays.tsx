@@ -77,7 +77,7 @@ export function confirm({ title, message, action, danger }: ConfirmOptions): Pro
 }
 
 export function formDialog<Values = FormValues>(
-  options: FormOptions<Values> & { title: string; message?: string },
+  options: FormOptions<Values> & { title: string; message?: string; danger?: boolean },
 ): () => void {
   return openDialog(options.title, (close) => (
     <>

@@ -1,4 +1,4 @@
-import { Inbox, TriangleAlert } from 'lucide-preact';
+import { Inbox, Lock, TriangleAlert } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import type { Resource } from '../core/resource.ts';
 import { messageOf, RestError } from '../core/rest.ts';
@@ -18,6 +18,16 @@ export function Empty({ title, children }: { title: string; children?: Component
       <Inbox class="state-icon" />
       <strong>{title}</strong>
       {children && <p>{children}</p>}
+    </div>
+  );
+}
+
+export function AdminsOnly({ what }: { what: string }): VNode {
+  return (
+    <div class="state">
+      <Lock class="state-icon" />
+      <strong>For admins only</strong>
+      <p>A read-only user cannot {what}.</p>
     </div>
   );
 }

@@ -117,7 +117,8 @@ export function Table<Row>(props: TableProps<Row>): VNode {
           )}
           {toolbar}
           <span class="table-count" role="status">
-            {rows && `${query ? `${shown.length.toLocaleString()} of ` : ''}${plural(rows.length, 'row')}`}
+            {rows &&
+              `${query ? `${shown.length.toLocaleString()} of ` : ''}${plural(rows.length, 'row')}${props.onEnd ? ' so far' : ''}`}
           </span>
         </div>
       )}
