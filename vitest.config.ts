@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -12,6 +13,8 @@ export default defineConfig({
       'examples/health-monitor/**',
     ],
     setupFiles: ['test/support/seed.ts'],
+    // Many tests wait on a real process, so even two cores have room for two files.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     execArgv: ['--expose-gc'],
     // Deadlines only catch hangs; no test measures time.
     testTimeout: 90_000,

@@ -6,6 +6,12 @@ import type { Needs } from './needs.ts';
 
 export const isolationNeeds: Needs = { debian: ['iproute2', 'util-linux'] };
 
+interface IsolationOptions extends CommandOptions {
+  hostNetwork?: boolean;
+  /** Default: on this process's terminal. */
+  runner?: typeof runVisibly;
+}
+
 const PRIVATE_NETWORK = [
   'ip link set lo up',
   // Without these, /sys and `ip netns` would show the machine's interfaces and namespaces.
@@ -20,7 +26,7 @@ const PRIVATE_NETWORK = [
  */
 export async function runIsolated(
   command: Command,
-  { hostNetwork = false, ...options }: CommandOptions & { hostNetwork?: boolean } = {},
+  { hostNetwork = false, runner = runVisibly, ...options }: IsolationOptions = {},
 ): Promise<boolean> {
   if (process.getuid?.() !== 0) throw new Error('Making namespaces needs root. Run this again with sudo.');
   const scratch = await mkdtemp(join(tmpdir(), 'caravan-'));
@@ -37,7 +43,7 @@ export async function runIsolated(
   process.once('SIGINT', postpone);
   try {
     const env = { ...options.env, TMPDIR: scratch };
-    return await runVisibly(['setpriv', '--pdeathsig', 'KILL', ...unshare], { ...options, env });
+    return await runner(['setpriv', '--pdeathsig', 'KILL', ...unshare], { ...options, env });
   } finally {
     await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
     process.off('SIGINT', postpone);
