@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { component, SupportContributor, Systems, TeamMembers } from '@caravan/sdk';
+import AdmZip from 'adm-zip';
 import { expect, test } from 'vitest';
-import { readZip } from '../../packages/kernel/src/archive/index.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startRig } from './rig.ts';
 
@@ -109,8 +109,8 @@ test('the logs come as a zip in a zip', async () => {
   rig.log.info('for the file');
   const { headers, bytes } = await rig.rest.get('/logs');
   expect(headers['content-disposition']).toBe('attachment; filename=caravan-logs-20300101T000000Z.zip');
-  const inner = (await readZip(bytes)).get(`${rig.systems.self.uid}.zip`);
-  expect(JSON.parse(String((await readZip(inner)).get('caravan.log')))).toMatchObject({
+  const inner = new AdmZip(bytes).readFile(`${rig.systems.self.uid}.zip`);
+  expect(JSON.parse(new AdmZip(inner).readAsText('caravan.log'))).toMatchObject({
     level: 'info',
     msg: 'for the file',
   });

@@ -78,7 +78,7 @@ export async function startNetworkRig(plan, { version = 'mixed', apps: moreApps 
     /** Long enough for a port that has come up to be searched. */
     search: () => rig.advance(200, 40),
     connected: (count = network.switches.length) =>
-      expect.poll(() => rig.controller.datapaths().length, { interval: 5, timeout: 5000 }).toBe(count),
+      expect.poll(() => rig.controller.datapaths().length, { interval: 5 }).toBe(count),
     configure: (id, values) => rig.harness.configurations.update(id, values, async () => {}),
     /** The links as `s1>s2`, with `~` in place of `>` for one that is not direct. */
     linkNames: () =>

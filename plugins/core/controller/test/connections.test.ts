@@ -67,6 +67,8 @@ describe.each(VERSIONS)('OpenFlow %s', (version) => {
   test('messages may be split anywhere', async () => {
     const rig = await startRig();
     const peer = await rig.connect({ version });
+    // An answer to the controller would otherwise land between two parts of a message.
+    peer.intercept = () => true;
     const seen = [];
     rig.packets.observe({ altitude: 0 }, ({ data }) => seen.push(data.length));
     const cuts = fc.array(fc.integer({ min: 1, max: 90 }), { maxLength: 12 });

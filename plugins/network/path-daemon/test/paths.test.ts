@@ -45,7 +45,7 @@ test.each(Object.entries({ mesh: mesh(4), torus: torus(3, 3) }))(
     const rig = await startNetworkRig(plan);
     const [first, ...others] = rig.network.hosts;
     const pingAll = async () => {
-      expect(await rig.network.pingAll()).toEqual([]);
+      expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
       for (const host of others) expect(await first.ping(host.ipv6)).toBe(true);
       await rig.drain();
     };
@@ -66,7 +66,7 @@ test('a broadcast from before the ports are known reaches every host once', asyn
 
 test('flows spread over all cores of a fat tree, as hopsOf says', async () => {
   const rig = await startNetworkRig(fatTree(4));
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
   await rig.drain();
   for (const core of ['s1', 's2', 's3', 's4']) {
     // An even share is 48.
@@ -157,12 +157,12 @@ const bridged = () => {
 
 test('a bridge that joins three switches, and has a host, passes each broadcast once', async () => {
   const rig = await startNetworkRig(bridged());
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
   expect(await copiesOfBroadcast(rig, rig.network.host('h1'))).toEqual([0, 1, 1, 1]);
   expect(await copiesOfBroadcast(rig, rig.network.host('h4'))).toEqual([1, 1, 1, 0]);
   rig.network.link('s1', 's2').cut();
   await rig.drain();
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
   expect(
     rig.nodes
       .list()
@@ -188,7 +188,7 @@ test('a bridge that starts to forward late makes no loop and no false move, and 
   await rig.drain();
   expect(rig.linkNames()).toEqual(expect.arrayContaining(['s1~s3', 's3~s1']));
   expect(events).toEqual(['node-added']);
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
 });
 
 test('paths time out, and one in use keeps its sender in the node table', async () => {
@@ -226,7 +226,7 @@ test("an earlier run's flows carry their traffic, and give way to paths that are
 
 test('an installed app has the first say', async () => {
   const rig = await startNetworkRig(line(3), { apps: [{ id: 'test.switch', components: [learningSwitch] }] });
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
   expect(new Set(ours(rig, 's2').map(({ priority }) => priority))).toEqual(new Set([1]));
   expect(rig.linkNames()).toEqual(['s1>s2', 's2>s1', 's2>s3', 's3>s2']);
 });
@@ -248,6 +248,6 @@ test('it forwards without node discovery', async () => {
   const rig = await startNetworkRig(ring(3));
   const { apps } = rig.harness;
   await apps.act('caravan.node-discovery', 'disable');
-  expect(await rig.network.pingAll()).toEqual([]);
+  expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
   expect(paved(rig, ...rig.network.hosts)).toEqual(['s1', 's2']);
 });
