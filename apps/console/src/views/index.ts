@@ -42,6 +42,9 @@ export const API_DOCS = view(
 /** In the order of the navigation within each group. The first of the first group is the home page. */
 // biome-ignore format: one line for each view
 export const VIEWS: readonly BuiltInView[] = [
+  view('Network', 'topology', 'Topology', icons.Waypoints, 'map links hosts path trace', () => import('./topology/index.tsx')),
+  view('Network', 'openflow', 'OpenFlow', icons.ArrowLeftRight, 'monitor switches ports flows groups meters classes sequencer trace', () => import('./openflow/index.tsx')),
+  view('Network', 'devices', 'Devices', icons.Server, 'inventory keys snmp vlans drivers', () => import('./devices/index.tsx')),
   view('Apps', 'apps', 'Applications', icons.Package, 'deploy upload upgrade install plugins', () => import('./apps/index.tsx')),
   view('Administer', 'configuration', 'Configuration', icons.Settings2, 'settings keys', () => import('./configuration.tsx')),
   view('Administer', 'users', 'Users and tokens', icons.Users, 'password roles accounts', () => import('./users.tsx')),
@@ -51,4 +54,7 @@ export const VIEWS: readonly BuiltInView[] = [
   view('Observe', 'audit', 'Audit log', icons.ScrollText, 'history changes csv', () => import('./audit.tsx')),
   view('Observe', 'logs', 'Support logs', icons.Logs, 'debug level report', () => import('./logs/index.tsx')),
   view('Observe', 'alerts', 'Alerts', icons.Bell, 'acknowledge warnings', () => import('./alerts.tsx')),
+  view('Observe', 'metrics', 'Metrics', icons.ChartLine, 'charts cpu memory packets', () => import('./metrics/index.tsx')),
+  view('Apps', 'wiring', 'Wiring', icons.Workflow, 'components services references', () => import('./wiring/index.tsx')),
+  view('Administer', 'team', 'Team', icons.Boxes, 'regions members cluster', () => import('./team/index.tsx')),
 ];
