@@ -10,6 +10,7 @@ export class WorkQueue {
   readonly #urgent: Job[] = [];
   readonly #ordinary: Job[] = [];
   #scheduled = false;
+  #gaveWay = false;
 
   constructor(
     private readonly scope: Scope,
@@ -35,11 +36,14 @@ export class WorkQueue {
 
   readonly #run = (): void => {
     const deadline = performance.now() + SLICE_MS;
+    // What a slice writes leaves at its end, so other work gives way to repairs, though not twice running.
+    const repairsOnly = this.#urgent.length > 0 && !this.#gaveWay;
     while (!this.scope.disposed) {
       const queue = this.#urgent.length > 0 ? this.#urgent : this.#ordinary;
       const job = queue[0];
       if (!job) break;
-      if (performance.now() > deadline) {
+      this.#gaveWay = repairsOnly && queue === this.#ordinary;
+      if (this.#gaveWay || performance.now() > deadline) {
         setImmediate(this.#run);
         return;
       }
