@@ -8,6 +8,8 @@ import {
   Port,
 } from '@caravan/sdk';
 
+const FORWARDING: readonly Action['type'][] = ['output', 'enqueue', 'group'];
+
 /** Equal for two flows of which a switch can hold only one. */
 export function flowKey({ table_id = 0, priority = DEFAULT_PRIORITY, match }: Flow): string {
   return `${table_id}/${priority}/${matchKey(match)}`;
@@ -22,17 +24,18 @@ export function instructionsOf({ actions, instructions = [] }: Flow): readonly I
 }
 
 export function actionClassOf(flow: Flow): ActionClass {
-  const instructions = instructionsOf(flow);
-  const actions = instructions.flatMap((instruction) =>
-    'actions' in instruction ? instruction.actions : [],
-  );
-  const toController = (action: Action): boolean =>
-    action.type === 'output' && action.port === Port.CONTROLLER;
-  const forwards = actions.some(
-    (action) => ['output', 'enqueue', 'group'].includes(action.type) && !toController(action),
-  );
-  const goesOn = instructions.some(({ type }) => type === 'goto_table');
-  if (actions.some(toController)) return forwards || goesOn ? 'COPY' : 'STEAL';
+  let asks = false;
+  let forwards = false;
+  let goesOn = false;
+  for (const instruction of instructionsOf(flow)) {
+    if (instruction.type === 'goto_table') goesOn = true;
+    if (!('actions' in instruction)) continue;
+    for (const action of instruction.actions) {
+      if (action.type === 'output' && action.port === Port.CONTROLLER) asks = true;
+      else if (FORWARDING.includes(action.type)) forwards = true;
+    }
+  }
+  if (asks) return forwards || goesOn ? 'COPY' : 'STEAL';
   if (forwards) return 'FORWARD';
   return goesOn ? 'PROCESS' : 'DROP';
 }

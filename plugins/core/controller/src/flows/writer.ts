@@ -59,15 +59,20 @@ export class Writer {
 
   /** The messages to send in place of these. Throws if one of them is not allowed. */
   prepare(target: Switch, drafts: readonly MessageDraft[], author: Author): MessageDraft[] {
-    return drafts.flatMap((draft): MessageDraft | MessageDraft[] => {
+    const prepared: MessageDraft[] = [];
+    for (const draft of drafts) {
       if (!target.isMaster && FOR_MASTERS.includes(draft.type))
         throw switchErrors.notMaster(target.datapath.dpid);
-      if (draft.type !== 'flow_mod') return draft;
+      if (draft.type !== 'flow_mod') {
+        prepared.push(draft);
+        continue;
+      }
       if (!isDeletion(draft)) this.classes.enforce(draft, author);
       if (author === undefined && addsTaggedFlow(draft))
         this.holdings.checkRoomForClientFlow(target.datapath.dpid);
-      return fit(target, draft);
-    });
+      for (const part of fit(target, draft)) prepared.push(part);
+    }
+    return prepared;
   }
 
   /** Confirms prepared messages. Throws at once, having sent nothing, if a mixed list cannot be encoded. */
