@@ -102,3 +102,15 @@ test('replacing the adjuster renews the default and initial flows of a connected
   device.disconnect();
   await expect.poll(() => driver.released).toBe(1);
 });
+
+test('switches that describe the same tables share one description', async () => {
+  const rig = await startRig();
+  const described = [];
+  for (const [index, maxEntries] of [10, 10, 11].entries()) {
+    const { dpid } = await rig.simulate({ dpid: BigInt(index + 1), tables: [{ id: 0, maxEntries }] });
+    described.push(rig.controller.get(dpid).tables);
+  }
+  expect(described.map(([table]) => table.max_entries)).toEqual([10, 10, 11]);
+  expect(described[1]).toBe(described[0]);
+  expect(Object.isFrozen(described[0])).toBe(true);
+});

@@ -6,6 +6,7 @@ import {
   type TableFeatures,
 } from '@caravan/sdk';
 import type { Connection } from '../wire/connection.ts';
+import { sharedTables } from './shared-tables.ts';
 
 export interface Identity {
   readonly features: Message<'features_reply'>;
@@ -44,7 +45,7 @@ async function tablesOf(connection: Connection, count: number): Promise<readonly
   if (connection.version === '1.0' || count > MAX_DESCRIBED_TABLES) return [];
   try {
     const tables = await connection.read('table_features');
-    return tables.slice(0, MAX_DESCRIBED_TABLES).sort((a, b) => a.table_id - b.table_id);
+    return sharedTables(tables.slice(0, MAX_DESCRIBED_TABLES).sort((a, b) => a.table_id - b.table_id));
   } catch (err) {
     connection.log.debug({ err }, 'The switch reports no table features');
     return [];
