@@ -3,6 +3,7 @@ export * from '@caravan/api';
 export * from '@caravan/kernel/model';
 export { type Static, type TObject, type TSchema, Type } from '@sinclair/typebox';
 export { EventListeners } from './event-listeners.ts';
+export { joinChannel } from './join-channel.ts';
 export * from './journal/index.ts';
 export * from './links.ts';
 export { MultiMap } from './multi-map.ts';

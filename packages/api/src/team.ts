@@ -81,3 +81,27 @@ export interface RequestGate {
 }
 
 export const RequestGate = token<RequestGate>('caravan.request-gate');
+
+export interface ChannelOptions<Message> {
+  /** What a member hears first, each time that it starts to listen. It makes up for whatever that member missed. */
+  greeting?(): Iterable<Message>;
+  hear(message: Message): void;
+}
+
+export interface Channel<Message> {
+  /** Whether another member is listening. If not, a message need not be made. */
+  readonly isHeard: boolean;
+  /** As JSON, to the other members that are listening now. It does not wait, and nothing confirms it. */
+  send(message: Message): void;
+}
+
+/**
+ * Streams from an app straight to itself on the other members, for what is too frequent for `Coordination` and can
+ * be told again. One sender's messages keep their order. Only a controller with etcd has it: see `joinChannel`.
+ */
+export interface TeamChannels {
+  /** Lasts as long as the component. Versions of an app whose messages differ must use different names. */
+  open<Message>(name: string, options: ChannelOptions<Message>): Channel<Message>;
+}
+
+export const TeamChannels = token<TeamChannels>('caravan.team-channels');

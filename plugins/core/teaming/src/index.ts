@@ -1,5 +1,6 @@
 import { appSync } from './apps/sync.ts';
 import { coordination } from './coordination/service.ts';
+import { channels } from './peers/channels.ts';
 import { gate } from './peers/gate.ts';
 import { peers } from './peers/peers.ts';
 import { pulse } from './peers/pulse.ts';
@@ -17,6 +18,7 @@ export default [
   peers,
   teamService,
   pulse,
+  channels,
   gate,
   appSync,
   teamRoutes,

@@ -3,8 +3,8 @@ import { finished } from 'node:stream/promises';
 import { component, Web } from '@caravan/sdk';
 import { pause } from '../kv/pause.ts';
 import { Backend } from '../team/backend.ts';
-import { liveMembers } from '../team/standing.ts';
 import type { Presence } from '../team/view.ts';
+import { forEachPeer } from './each-peer.ts';
 import { Peers, TEAM_API } from './peers.ts';
 
 const PATH = `${TEAM_API}/pulse`;
@@ -21,7 +21,7 @@ export const pulse = component({
   needs: { backend: Backend, peers: Peers, web: Web },
   activate({ backend: { membership }, peers, web }, { scope, log }) {
     if (!membership) return;
-    const { kv, view, uid } = membership;
+    const { kv } = membership;
     web.route({
       method: 'GET',
       path: PATH,
@@ -62,23 +62,6 @@ export const pulse = component({
       }
     }
 
-    const listening = new Map<string, AbortController>();
-    const follow = (): void => {
-      const others =
-        scope.disposed || !membership.inTeam ? [] : liveMembers(view).filter((peer) => peer.uid !== uid);
-      for (const [lease, stop] of listening) {
-        if (others.some((peer) => peer.lease === lease)) continue;
-        stop.abort();
-        listening.delete(lease);
-      }
-      for (const peer of others.filter(({ lease }) => !listening.has(lease))) {
-        const stop = new AbortController();
-        listening.set(peer.lease, stop);
-        void listen(peer, stop.signal);
-      }
-    };
-    membership.watch(scope, follow);
-    scope.defer(follow);
-    follow();
+    forEachPeer(membership, scope, listen);
   },
 });
