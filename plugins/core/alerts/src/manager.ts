@@ -6,12 +6,14 @@ import {
   EventListeners,
   EventStream,
   Journal,
+  joinChannel,
   keepTrimmed,
   optional,
   perComponent,
   Store,
   Systems,
   setting,
+  TeamChannels,
   token,
   trimSettings,
 } from '@caravan/sdk';
@@ -47,7 +49,12 @@ export const manager = component({
   name: 'manager',
   aliases: ['com.hp.sdn.adm.alert.impl.AlertManager'],
   provides: { alerts: Alerts, desk: AlertDesk },
-  needs: { store: optional(Store), systems: optional(Systems), events: optional(EventStream) },
+  needs: {
+    store: optional(Store),
+    systems: optional(Systems),
+    events: optional(EventStream),
+    channels: optional(TeamChannels),
+  },
   config: {
     ...trimSettings,
     'trim.alert.age': setting.integer({
@@ -69,10 +76,14 @@ export const manager = component({
       description: 'New alerts that one app may raise in a minute',
     }),
   },
-  activate({ store, systems, events }, context) {
+  activate({ store, systems, events, channels }, context) {
     const listeners = new EventListeners<Alert>();
     const journal = new Journal(AlertRows, store, context);
-    const topics = new Topics(store, context.log);
+    const team = joinChannel<'changed'>(channels, 'topics.1', {
+      greeting: () => ['changed'],
+      hear: () => void topics.reload(),
+    });
+    const topics: Topics = new Topics(store, context.log, () => team.send('changed'));
     const desk = new Desk(journal, topics, {
       now: context.now,
       systemUid: () => systems.current?.self.uid ?? '',

@@ -30,6 +30,7 @@ export class Topics {
   constructor(
     private readonly store: Dynamic<Store>,
     private readonly log: Logger,
+    private readonly onStored: () => void,
   ) {}
 
   list(): Topic[] {
@@ -58,18 +59,25 @@ export class Topics {
     if (this.#rows) void this.sync();
   }
 
+  /** Reads what another member has stored. Never rejects. */
+  reload(): Promise<void> {
+    this.#rows = undefined;
+    return this.sync();
+  }
+
   /** Reads the stored topics if that is still to do, and stores the new ones. Never rejects. */
   async sync(): Promise<void> {
     try {
       this.#rows ??= await this.#load();
       const rows = this.#rows;
-      if (!rows) return;
+      if (!rows || this.#unsaved.size === 0) return;
       await Promise.all(
         [...this.#unsaved].map(async (topic) => {
           if (this.#topics.get(topic.name) === topic) await rows.put(topic);
           this.#unsaved.delete(topic);
         }),
       );
+      this.onStored();
     } catch (err) {
       this.#rows = undefined;
       this.log.debug({ err }, 'Alert topics wait for the store');
@@ -80,7 +88,8 @@ export class Topics {
     const rows = await this.store.current?.open(TopicRows);
     for await (const stored of rows?.scan() ?? []) {
       const declared = this.#topics.get(stored.name);
-      if (!declared || !replaces(declared, stored)) this.#topics.set(stored.name, stored);
+      if (!declared || !this.#unsaved.has(declared) || !replaces(declared, stored))
+        this.#topics.set(stored.name, stored);
     }
     return rows;
   }

@@ -35,10 +35,16 @@ export class Listeners {
     private readonly rows: DaoOf<typeof ListenerRows>,
     private readonly topics: Topics,
     private readonly courierTo: (uri: string) => Courier,
+    private readonly onStored: () => void,
   ) {}
 
-  async load(): Promise<void> {
-    for await (const row of this.rows.scan()) this.#install(row);
+  /** Takes on what the store holds, which another member may have changed. */
+  load(): Promise<void> {
+    return this.#inTurn(async () => {
+      const gone = new Set(this.#live.keys());
+      for await (const row of this.rows.scan()) gone.delete(this.#install(row).uid);
+      for (const uid of gone) this.#uninstall(uid);
+    });
   }
 
   list(): LiveListener[] {
@@ -68,10 +74,9 @@ export class Listeners {
 
   remove(uid: string): Promise<void> {
     return this.#inTurn(async () => {
-      const { couriers } = this.get(uid);
-      await this.rows.delete(uid);
-      this.#live.delete(uid);
-      for (const courier of couriers.values()) courier.stop();
+      await this.rows.delete(this.get(uid).uid);
+      this.#uninstall(uid);
+      this.onStored();
     });
   }
 
@@ -112,7 +117,13 @@ export class Listeners {
         );
     }
     await this.rows.put(listener);
+    this.onStored();
     return this.#install(listener);
+  }
+
+  #uninstall(uid: string): void {
+    for (const courier of this.get(uid).couriers.values()) courier.stop();
+    this.#live.delete(uid);
   }
 
   /** A URI that stays keeps its queue. */

@@ -1,7 +1,9 @@
-import { Alerts, component, Store, setting, token } from '@caravan/sdk';
+import { Alerts, component, joinChannel, optional, Store, setting, TeamChannels, token } from '@caravan/sdk';
 import { AlertDesk } from '../manager.ts';
 import { Courier } from './courier.ts';
 import { ListenerRows, Listeners } from './listeners.ts';
+
+const RELOAD_RETRY_MS = 5000;
 
 export const WebhookListeners = token<Listeners>('caravan.alerts.webhook-listeners');
 
@@ -9,7 +11,7 @@ export const webhooks = component({
   name: 'webhooks',
   aliases: ['com.hp.sdn.api.impl.AlertPostManager'],
   provides: WebhookListeners,
-  needs: { store: Store, alerts: Alerts, desk: AlertDesk },
+  needs: { store: Store, alerts: Alerts, desk: AlertDesk, channels: optional(TeamChannels) },
   config: {
     'timeout.seconds': setting.integer({
       default: 5,
@@ -30,12 +32,22 @@ export const webhooks = component({
       description: 'Alerts that may wait for one URI',
     }),
   },
-  async activate({ store, alerts, desk }, context) {
-    const listeners = new Listeners(
+  async activate({ store, alerts, desk, channels }, context) {
+    const listeners: Listeners = new Listeners(
       await store.open(ListenerRows),
       desk.topics,
       (uri) => new Courier(uri, context),
+      () => team.send('changed'),
     );
+    const reload = (): Promise<void> =>
+      listeners.load().catch((err: unknown) => {
+        context.log.debug({ err }, 'Alert listeners wait for the store');
+        if (!context.scope.disposed) context.after(RELOAD_RETRY_MS, reload);
+      });
+    const team = joinChannel<'changed'>(channels, 'listeners.1', {
+      greeting: () => ['changed'],
+      hear: () => void reload(),
+    });
     await listeners.load();
     context.scope.defer(() => listeners.stop());
     // Every key is read where it is used, so queues outlast a change.
