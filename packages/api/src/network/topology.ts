@@ -23,7 +23,10 @@ export interface Path {
 export type LinkWeight = (link: Link) => number;
 
 export interface PathOptions {
-  /** An integer, such as a flow's hash, that chooses among paths of equal cost. Default 0. */
+  /**
+   * An integer, such as a flow's hash, that chooses among paths of equal cost. Default 0. With the same one, the
+   * path from a switch on the way is the rest of this path.
+   */
   readonly spread?: number;
   /** Weights for this call alone. The search is then not cached. */
   readonly weight?: LinkWeight;

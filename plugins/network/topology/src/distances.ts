@@ -37,12 +37,12 @@ export class Distances {
     const cost = this.#cost(source);
     if (cost === Infinity) return undefined;
     const links: Link[] = [];
-    let choice = spread | 0;
     for (let vertex = source; vertex !== this.target; ) {
       const remaining = this.#cost(vertex);
       const cheapest = vertex.out.filter((edge) => this.#via(edge) === remaining);
-      // Stirred at each hop, or all flows that went one way at the first fork would agree at the next.
-      choice = spread === 0 ? 0 : stir(choice + 1);
+      // Each switch chooses in its own way, or all flows that went one way at the first fork would agree at the
+      // next. How the flow got there plays no part, so the members of a team agree on the rest of a path.
+      const choice = spread === 0 ? 0 : stir(stir(spread) ^ vertex.seed);
       const edge = cheapest[choice % cheapest.length] as Edge;
       links.push(edge.link);
       vertex = edge.to;

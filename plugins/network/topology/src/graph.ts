@@ -2,6 +2,8 @@ import { comparePorts, type Dpid, type Link } from '@caravan/sdk';
 
 export interface Vertex {
   readonly dpid: Dpid;
+  /** 32 bits of its dpid. */
+  readonly seed: number;
   /** Its place in `Graph.vertices`. */
   index: number;
   connected: boolean;
@@ -69,7 +71,9 @@ export class Graph {
   #vertex(dpid: Dpid): Vertex {
     const known = this.#byDpid.get(dpid);
     if (known) return known;
-    const vertex = { dpid, index: this.vertices.length, connected: false, out: [], in: [] };
+    const bits = BigInt(`0x${dpid.replaceAll(':', '')}`);
+    const seed = Number(BigInt.asIntN(32, bits ^ (bits >> 32n)));
+    const vertex = { dpid, seed, index: this.vertices.length, connected: false, out: [], in: [] };
     this.vertices.push(vertex);
     this.#byDpid.set(dpid, vertex);
     this.observer.vertexChanged(dpid, true);

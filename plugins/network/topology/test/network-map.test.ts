@@ -131,3 +131,13 @@ test('changes that come together are one event, without what came and went', asy
     { addedLinks: [kept], removedLinks: [], addedSwitches: [dpid(1), dpid(2)], removedSwitches: [] },
   ]);
 });
+
+test('the path from a switch on the way is the rest of the path', () => {
+  const map = mapOf(cables(...[1, 2, 3].flatMap((a) => [1, 2, 3].map((port) => [a, a + 1, port]))));
+  fc.assert(
+    fc.property(fc.integer(), (spread) => {
+      const { links } = map.path(dpid(1), dpid(4), { spread });
+      expect(map.path(dpid(2), dpid(4), { spread }).links).toEqual(links.slice(1));
+    }),
+  );
+});
