@@ -4,7 +4,6 @@ import {
   type Datapath,
   type DatapathEvent,
   type Dpid,
-  type LinkSupplier,
   Port,
   type PortDescription,
   type SwitchPort,
@@ -13,6 +12,7 @@ import { type FoundLink, FoundLinks } from './found-links.ts';
 import type { Probe } from './probe-codec.ts';
 import type { ProbedPort, Prober } from './prober.ts';
 import type { settings } from './settings.ts';
+import type { SharedLinks, SwitchFacts } from './shared-links.ts';
 import type { Suppression } from './suppression.ts';
 
 export const TICK_MS = 1000;
@@ -37,13 +37,13 @@ interface LivePort extends ProbedPort {
 const isUp = ({ config, state }: PortDescription): boolean =>
   !config.includes('port_down') && !state.includes('link_down');
 
-/** Follows the ports, and works out from the probes what is behind each. */
+/** Follows the ports of the switches that this controller is master of, and works out from the probes what is behind each. */
 export class Discovery {
   readonly #switches = new Map<Dpid, Map<number, LivePort>>();
   readonly #found: FoundLinks;
 
   constructor(
-    private readonly supplier: LinkSupplier,
+    private readonly supplier: SharedLinks,
     private readonly prober: Prober,
     private readonly suppression: Suppression,
     private readonly context: ComponentContext<ConfigOf<typeof settings>>,
@@ -51,15 +51,58 @@ export class Discovery {
     this.#found = new FoundLinks(supplier, (at) => this.#quarantine(at));
   }
 
-  follow(event: DatapathEvent): void {
+  follows(dpid: Dpid): boolean {
+    return this.#switches.has(dpid);
+  }
+
+  /** @param inTeam whether a switch that leaves may still be connected to another member */
+  follow(event: DatapathEvent, inTeam: boolean): void {
     const { datapath } = event;
-    if (event.type === 'connected') {
-      this.#switches.set(datapath.dpid, new Map());
-      this.#update(datapath, datapath.ports.keys());
-    } else if (event.type === 'disconnected') {
-      for (const port of this.#switches.get(datapath.dpid)?.values() ?? []) this.#drop(port);
-      this.#switches.delete(datapath.dpid);
-    } else if ('port' in event) this.#update(datapath, [event.port.port_no]);
+    if (event.type === 'connected') this.followRole(datapath);
+    else if (event.type === 'disconnected') {
+      if (!inTeam) for (const port of this.#switches.get(datapath.dpid)?.values() ?? []) this.#drop(port);
+      this.#release(datapath.dpid);
+    } else if (this.follows(datapath.dpid)) this.#update(datapath, [event.port.port_no]);
+  }
+
+  /** A new master goes on from what the last one had found, so that no link or host is lost meanwhile. */
+  followRole(datapath: Datapath): void {
+    const { dpid } = datapath;
+    if (datapath.role !== 'master') this.#release(dpid);
+    if (datapath.role !== 'master' || this.follows(dpid)) return;
+    this.#switches.set(dpid, new Map());
+    const { links, searched } = this.supplier.factsOf(dpid);
+    const inherited = new Map<number, LivePort['state']>(searched.map((port) => [port, 'edge']));
+    for (const link of links) {
+      this.#found.confirm(link, this.context.now());
+      inherited.set(link.dst.port, 'linked');
+    }
+    this.#update(datapath, datapath.ports.keys(), inherited);
+    for (const port of inherited.keys()) if (!this.#find({ dpid, port })) this.#drop({ dpid, port });
+  }
+
+  /** Takes in what another master has found, and helps it to the links that it lacks. */
+  learn(facts: SwitchFacts): void {
+    if (this.follows(facts.dpid)) return;
+    this.supplier.replace(facts);
+    const linked = new Set(facts.links.map(({ dst }) => dst.port));
+    for (const { link } of this.#found.all()) {
+      const port = link.src.dpid === facts.dpid && !linked.has(link.src.port) && this.#find(link.dst);
+      if (port) void this.prober.send(port.dpid, [port]);
+    }
+  }
+
+  /** Removes the links at a port. */
+  cut(at: SwitchPort): void {
+    for (const link of this.#found.at(at)) this.#found.remove(link);
+    this.supplier.cut(at);
+  }
+
+  /** Removes all that is known of a switch without a master. */
+  forget(dpid: Dpid): void {
+    const { links } = this.supplier.factsOf(dpid);
+    this.supplier.replace({ dpid, links: [], searched: [] });
+    for (const { dst } of links) this.cut(dst);
   }
 
   /** Follows a change in the port's suppression. */
@@ -125,7 +168,7 @@ export class Discovery {
       const patience = link.type === 'direct' ? interval + TICK_MS : config['multihop.poll.interval'] * 1000;
       if (now - found.seenAt < patience) continue;
       // Another controller's probes come at its own pace.
-      if (!this.#switches.has(link.src.dpid) && now - found.seenAt < interval + TICK_MS) continue;
+      if (!this.follows(link.src.dpid) && now - found.seenAt < interval + TICK_MS) continue;
       if (found.misses >= MAX_MISSES) this.#found.remove(link);
       else if (!found.isPolled) void this.#poll(found);
     }
@@ -137,6 +180,7 @@ export class Discovery {
     const { seenAt } = found;
     found.isPolled = true;
     if (port) await this.prober.send(port.dpid, [port]);
+    else this.supplier.tell('probe', found.link.src);
     found.isPolled = false;
     if (found.seenAt === seenAt) found.misses++;
   }
@@ -145,7 +189,15 @@ export class Discovery {
     return this.#switches.get(dpid)?.get(port);
   }
 
-  #update({ dpid, ports: described }: Datapath, numbers: Iterable<number>): void {
+  #release(dpid: Dpid): void {
+    if (this.#switches.delete(dpid)) this.#found.release(dpid);
+  }
+
+  #update(
+    { dpid, ports: described }: Datapath,
+    numbers: Iterable<number>,
+    inherited?: ReadonlyMap<number, LivePort['state']>,
+  ): void {
     const ports = this.#switches.get(dpid);
     const fresh: LivePort[] = [];
     for (const number of numbers) {
@@ -154,20 +206,24 @@ export class Discovery {
         if (known) this.#drop(known);
       } else if (!known && number > 0 && (number <= Port.MAX || number === Port.LOCAL)) {
         const at = { dpid, port: number };
-        const state = number === Port.LOCAL || this.suppression.has(at) ? 'exempt' : 'unsearched';
+        const state =
+          number === Port.LOCAL || this.suppression.has(at)
+            ? 'exempt'
+            : (inherited?.get(number) ?? 'unsearched');
         const port: LivePort = { ...at, mac: description.hw_addr, state, dueAt: 0, requestedAt: 0 };
         ports?.set(number, port);
         if (state === 'exempt') this.supplier.setSearched(port, true);
-        else fresh.push(port);
+        else if (state === 'unsearched') fresh.push(port);
       }
     }
     if (fresh.length > 0) void this.#search(dpid, fresh);
   }
 
-  #drop(port: LivePort): void {
+  #drop(port: SwitchPort): void {
     this.#switches.get(port.dpid)?.delete(port.port);
     this.supplier.setSearched(port, false);
-    for (const link of this.#found.at(port)) this.#found.remove(link);
+    this.cut(port);
+    this.supplier.tell('port-gone', port);
   }
 
   #quarantine(at: SwitchPort): void {

@@ -1,5 +1,6 @@
-import { type Link, type LinkSupplier, MultiMap, portKey, type SwitchPort } from '@caravan/sdk';
+import { type Dpid, type Link, MultiMap, portKey, type SwitchPort } from '@caravan/sdk';
 import { linkKey } from './link-table.ts';
+import type { SharedLinks } from './shared-links.ts';
 
 export interface FoundLink {
   readonly link: Link;
@@ -17,7 +18,7 @@ export class FoundLinks {
 
   /** @param onBare hears of a port that has lost its last link */
   constructor(
-    private readonly supplier: LinkSupplier,
+    private readonly supplier: SharedLinks,
     private readonly onBare: (at: SwitchPort) => void,
   ) {}
 
@@ -57,6 +58,15 @@ export class FoundLinks {
         if (other.type !== 'direct' && other !== known?.link) this.remove(other);
     }
     return true;
+  }
+
+  /** Stops watching the links that end at a switch, and leaves them in the table for its next master. */
+  release(dpid: Dpid): void {
+    for (const link of this.supplier.factsOf(dpid).links) {
+      const found = this.#links.get(linkKey(link));
+      this.#links.delete(linkKey(link));
+      if (found) for (const end of [link.src, link.dst]) this.#byPort.delete(portKey(end), found);
+    }
   }
 
   remove(link: Link): void {

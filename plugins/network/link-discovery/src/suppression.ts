@@ -26,12 +26,16 @@ const SuppressedPort = entity({
 export class Suppression implements SuppressedPorts {
   readonly #ports = new Map<string, SwitchPort>();
   onChange: (at: SwitchPort) => void = () => {};
+  onStored: () => void = () => {};
+  /** Set when another member has written to the store. */
+  isStale = true;
+  #lastChange: Promise<void> = Promise.resolve();
 
   private constructor(private readonly dao: DaoOf<typeof SuppressedPort>) {}
 
   static async open(store: Store): Promise<Suppression> {
     const suppression = new Suppression(await store.open(SuppressedPort));
-    for await (const { id, dpid, port } of suppression.dao.scan()) suppression.#ports.set(id, { dpid, port });
+    await suppression.refresh();
     return suppression;
   }
 
@@ -43,23 +47,53 @@ export class Suppression implements SuppressedPorts {
     return [...this.#ports.values()].sort(comparePorts);
   }
 
-  async add(given: readonly SwitchPort[]): Promise<void> {
-    const ports = [...checked(given)].filter(([id]) => !this.#ports.has(id));
-    if (this.#ports.size + ports.length > MAX_PORTS) {
-      const message = `At most ${MAX_PORTS} ports can be suppressed; release some first.`;
-      throw new CaravanError('conflict', 'too-many-suppressed-ports', message);
-    }
-    if (ports.length > 0) await this.dao.batch(ports.map(([id, at]) => ({ put: { id, ...at } })));
-    for (const [id, at] of ports) {
-      this.#ports.set(id, at);
-      this.onChange(at);
-    }
+  add(given: readonly SwitchPort[]): Promise<void> {
+    return this.#inTurn(async () => {
+      const ports = [...checked(given)];
+      if (this.#ports.size + ports.filter(([id]) => !this.#ports.has(id)).length > MAX_PORTS) {
+        const message = `At most ${MAX_PORTS} ports can be suppressed; release some first.`;
+        throw new CaravanError('conflict', 'too-many-suppressed-ports', message);
+      }
+      if (ports.length > 0) await this.dao.batch(ports.map(([id, at]) => ({ put: { id, ...at } })));
+      for (const [id, at] of ports) this.#set(id, at, true);
+      this.onStored();
+    });
   }
 
-  async remove(given: readonly SwitchPort[]): Promise<void> {
-    const ports = [...checked(given)].filter(([id]) => this.#ports.has(id));
-    if (ports.length > 0) await this.dao.batch(ports.map(([id]) => ({ delete: id })));
-    for (const [id, at] of ports) if (this.#ports.delete(id)) this.onChange(at);
+  remove(given: readonly SwitchPort[]): Promise<void> {
+    return this.#inTurn(async () => {
+      const ports = [...checked(given)];
+      if (ports.length > 0) await this.dao.batch(ports.map(([id]) => ({ delete: id })));
+      for (const [id, at] of ports) this.#set(id, at, false);
+      this.onStored();
+    });
+  }
+
+  /** Reads the store, if it may hold something new. */
+  async refresh(): Promise<void> {
+    if (!this.isStale) return;
+    this.isStale = false;
+    await this.#inTurn(async () => {
+      const stored = new Map<string, SwitchPort>();
+      for await (const { id, dpid, port } of this.dao.scan()) stored.set(id, { dpid, port });
+      for (const [id, at] of [...this.#ports, ...stored]) this.#set(id, at, stored.has(id));
+    }).catch((error: unknown) => {
+      this.isStale = true;
+      throw error;
+    });
+  }
+
+  #set(id: string, at: SwitchPort, isSuppressed: boolean): void {
+    if (this.#ports.has(id) === isSuppressed) return;
+    if (isSuppressed) this.#ports.set(id, at);
+    else this.#ports.delete(id);
+    this.onChange(at);
+  }
+
+  #inTurn(change: () => Promise<void>): Promise<void> {
+    const result = this.#lastChange.then(change);
+    this.#lastChange = result.catch(() => {});
+    return result;
   }
 }
 

@@ -16,8 +16,16 @@ const MAX_DEPARTED = 4096;
 const DEPARTED_MS = 300_000;
 const FILTER_FIELDS = ['ip', 'vid', 'mac', 'dpid', 'port'] as const;
 
-/** Whoever reported a node; only its identity counts. */
-type Supplier = object;
+/** The id of the component that reported a node, on whichever member of a team. */
+type Supplier = string;
+
+export interface AgedReport {
+  readonly supplier: Supplier;
+  readonly node: NetworkNode;
+  readonly lifetime: number;
+  /** How much of the lifetime has passed. */
+  readonly age: number;
+}
 
 interface Report {
   readonly supplier: Supplier;
@@ -64,7 +72,7 @@ export class NodeTable {
   }
 
   /** False if there is no room. */
-  report(supplier: Supplier, node: NetworkNode, lifetime: number): boolean {
+  report(supplier: Supplier, node: NetworkNode, lifetime: number, age = 0): boolean {
     const key = keyOf(node.ip, node.vid);
     const known = this.#entries.get(key);
     const { total, perPort } = this.options.limits();
@@ -77,7 +85,7 @@ export class NodeTable {
     // What others said of the address is void once another host has it.
     const others =
       entry.node.mac === node.mac ? entry.reports.filter((other) => other.supplier !== supplier) : [];
-    entry.reports = [...others, { supplier, lifetime, expiresAt: this.options.now() + lifetime }];
+    entry.reports = [...others, { supplier, lifetime, expiresAt: this.options.now() + lifetime - age }];
     if (arrives || entry.node.mac !== node.mac) {
       if (known) events.push(this.#replace(entry, node));
       for (const sibling of this.#byMac.get(node.mac)) {
@@ -89,6 +97,32 @@ export class NodeTable {
     }
     this.options.emit(events);
     return true;
+  }
+
+  /** The reports that will run out. */
+  *passingReports(): Generator<AgedReport> {
+    const now = this.options.now();
+    for (const { node, reports } of this.#entries.values()) {
+      for (const { supplier, lifetime, expiresAt } of reports)
+        if (lifetime < Infinity) yield { supplier, node, lifetime, age: now - (expiresAt - lifetime) };
+    }
+  }
+
+  /** Takes an earlier report, unless the table has later word of the address or of its MAC. */
+  recall({ supplier, node, lifetime, age }: AgedReport): void {
+    const madeAt = this.options.now() - age;
+    const known = this.#entries.get(keyOf(node.ip, node.vid));
+    const related = this.#byMac.get(node.mac).filter((entry) => entry.node.vid === node.vid);
+    const overrules = (entry: Entry): boolean => {
+      const agrees = entry.node.mac === node.mac && samePort(entry.node, node);
+      const rivals = entry.reports.filter(
+        (other) => !agrees || (entry === known && other.supplier === supplier),
+      );
+      return rivals.some(
+        (other) => other.lifetime === Infinity || other.expiresAt - other.lifetime >= madeAt,
+      );
+    };
+    if (![...related, ...(known ? [known] : [])].some(overrules)) this.report(supplier, node, lifetime, age);
   }
 
   refresh(mac: Mac, vid: number): void {

@@ -16,8 +16,10 @@ import {
   parseMac,
   perComponent,
   setting,
+  TeamChannels,
 } from '@caravan/sdk';
 import { NodeTable } from './node-table.ts';
+import { shareNodes } from './shared-nodes.ts';
 
 const EXPIRY_MS = 5000;
 const FULL_MS = 60_000;
@@ -25,7 +27,7 @@ const FULL_MS = 60_000;
 export const table = component({
   name: 'table',
   provides: { nodes: Nodes, supplier: NodeSupplier },
-  needs: { links: Links, alerts: optional(Alerts) },
+  needs: { links: Links, alerts: optional(Alerts), channels: optional(TeamChannels) },
   config: {
     'max.nodes': setting.integer({
       default: 100_000,
@@ -40,13 +42,14 @@ export const table = component({
       description: 'The most nodes behind one port',
     }),
   },
-  activate({ links, alerts }, context) {
+  activate({ links, alerts, channels }, context) {
     const changes = new EventListeners<NodeEvent>();
     const nodes = new NodeTable({
       now: () => context.now(),
       limits: () => ({ total: context.config['max.nodes'], perPort: context.config['max.nodes.per.port'] }),
       emit: (events) => changes.emit(events),
     });
+    const team = shareNodes(channels, nodes, links);
     links.onChange((event) => {
       if (event.type === 'port-role' && event.role !== 'edge')
         nodes.clearPort(event.at, event.role === 'unknown');
@@ -79,18 +82,28 @@ export const table = component({
         onChange: (listener) => changes.add(consumer, listener),
       })),
       supplier: perComponent<NodeSupplier>((consumer) => {
-        consumer.scope.defer(() => nodes.forget(consumer));
+        const supplier = consumer.id;
+        consumer.scope.defer(() => nodes.forget(supplier));
         return {
           report(given, lifetime = Infinity) {
             const node = checked(given, lifetime);
             if (consumer.scope.disposed || links.roleOf(node.dpid, node.port) === 'infrastructure')
               return false;
-            const accepted = nodes.report(consumer, node, lifetime);
+            const accepted = nodes.report(supplier, node, lifetime);
             if (!accepted) refused(node);
+            else if (lifetime < Infinity) team.send({ type: 'report', supplier, node, lifetime });
             return accepted;
           },
-          withdraw: (ip, vid = 0) => nodes.withdraw(consumer, parseIp(ip), vid),
-          refresh: (mac, vid) => nodes.refresh(mac, vid),
+          withdraw(given, vid = 0) {
+            const ip = parseIp(given);
+            if (consumer.scope.disposed) return;
+            nodes.withdraw(supplier, ip, vid);
+            team.send({ type: 'withdraw', supplier, ip, vid });
+          },
+          refresh(mac, vid) {
+            nodes.refresh(mac, vid);
+            team.send({ type: 'refresh', mac, vid });
+          },
         };
       }),
     };

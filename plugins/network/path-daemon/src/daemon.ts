@@ -1,8 +1,10 @@
 import {
   Action,
+  BROADCAST_MAC,
   type ComponentContext,
   type ConfigOf,
   type Controller,
+  type Datapath,
   type DirectedPacket,
   FLOOD_ECHO_HINT,
   type FlowRemoved,
@@ -22,6 +24,7 @@ import { Director } from './director.ts';
 import { EchoGuard } from './echo-guard.ts';
 import { Flooder } from './flooder.ts';
 import { Leftovers } from './leftovers.ts';
+import type { Colleagues, PathNews } from './news.ts';
 import { Planner } from './planner.ts';
 import { Repairer } from './repairer.ts';
 import { RouteTable } from './route-table.ts';
@@ -36,6 +39,7 @@ interface Services {
   readonly flows: Flows;
   readonly links: Links;
   readonly topology: Topology;
+  readonly colleagues: Colleagues;
   readonly nodes: () => Nodes | undefined;
 }
 
@@ -44,6 +48,8 @@ export class Daemon {
   readonly routes: RouteTable;
   readonly leftovers: Leftovers;
   readonly flooder: Flooder;
+  readonly #controller: Controller;
+  readonly #colleagues: Colleagues;
   readonly #links: Links;
   readonly #switches: Switches;
   readonly #work: WorkQueue;
@@ -67,6 +73,8 @@ export class Daemon {
     this.routes = routes;
     this.leftovers = new Leftovers(parts, context);
     this.flooder = new Flooder(parts, now);
+    this.#controller = controller;
+    this.#colleagues = services.colleagues;
     this.#links = links;
     this.#switches = switches;
     this.#work = work;
@@ -107,8 +115,9 @@ export class Daemon {
       return;
     }
     const { at, role, previous } = event;
-    // The hosts of a switch that lost only its controller are still there.
-    if (role !== 'edge' && this.#switches.isConnected(at.dpid)) this.#stations.clearPort(at);
+    // The hosts of a switch that lost only its controller are still there. In a team it need not be connected here.
+    if (role !== 'edge' && (this.#switches.isConnected(at.dpid) || this.#colleagues.isHeard))
+      this.#stations.clearPort(at);
     if (previous !== 'unknown') this.#repairer.reviewPort(at);
     const packets = this.#waiting.take(at);
     if (role === 'unknown' || packets.length === 0) return;
@@ -122,6 +131,40 @@ export class Daemon {
     if (type === 'node-removed') return;
     this.#stations.learn(node.mac, node.vid, node);
     if (type === 'node-moved') this.leftovers.sweepAll();
+  }
+
+  /** No flow is removed here: those that no route accounts for carry their traffic on, as leftovers. */
+  followRole(datapath: Datapath): void {
+    const { dpid } = datapath;
+    const routes = new Set([...datapath.ports.keys()].flatMap((port) => this.routes.through({ dpid, port })));
+    if (this.#switches.isOurs(dpid)) {
+      this.#work.each(routes, (route) => this.routes.isLive(route) && this.routes.pave(route));
+      void this.leftovers.lookAt(datapath);
+      return;
+    }
+    const headless = [...routes].filter(({ ingress }) => ingress.dpid === dpid);
+    for (const route of headless) this.routes.forget(route);
+    for (const other of new Set(headless.flatMap(({ hops }) => hops.map((hop) => hop.dpid))))
+      if (this.#switches.isOurs(other)) void this.leftovers.lookAt(this.#controller.get(other));
+  }
+
+  *greeting(): Generator<PathNews> {
+    for (const station of this.#stations.all())
+      if (this.#switches.isOurs(station.at.dpid)) yield { type: 'station', ...station };
+  }
+
+  hear(news: PathNews): void {
+    if (news.type === 'station') {
+      this.#stations.learn(news.mac, news.vid, news.at);
+      return;
+    }
+    const data = Buffer.from(news.frame, 'base64');
+    if (news.type === 'flood') this.flooder.join(data, news.origin);
+    else {
+      // A bridge at the end of the path would bring a broadcast back.
+      if (new Frame(data).ethernet?.dst === BROADCAST_MAC) this.#guard.note(data, news.origin);
+      this.#switches.output(news.to.dpid, [news.to.port], data);
+    }
   }
 
   flowRemoved({ cookie, match }: FlowRemoved): void {

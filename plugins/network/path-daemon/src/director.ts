@@ -11,6 +11,7 @@ import {
 import { type Conversation, conversationOf, deservesPath } from './conversation.ts';
 import type { EchoGuard } from './echo-guard.ts';
 import type { Flooder } from './flooder.ts';
+import { type Colleagues, frameText } from './news.ts';
 import type { Planner } from './planner.ts';
 import { outputOf, type Route, type RouteTable } from './route-table.ts';
 import type { Stations } from './stations.ts';
@@ -30,6 +31,7 @@ interface Parts {
   readonly guard: EchoGuard;
   readonly flooder: Flooder;
   readonly switches: Switches;
+  readonly colleagues: Colleagues;
   readonly nodes: () => Nodes | undefined;
 }
 
@@ -71,12 +73,14 @@ export class Director {
   }
 
   #learn({ frame, conversation: { sourceMac, destinationMac, vid }, at, from }: Arrival): void {
-    const { stations } = this.parts;
+    const { stations, colleagues } = this.parts;
     // Unicast from a bridge may be passing through. Our floods were caught as echoes, so a broadcast is not.
     const isOnBridge = (): boolean =>
       isMulticastMac(destinationMac) ||
       ((frame.has('arp') || frame.has('nd')) && !stations.locate(sourceMac, vid));
-    if (from === 'edge' || (from === 'bridge' && isOnBridge())) stations.learn(sourceMac, vid, at);
+    const isThere = from === 'edge' || (from === 'bridge' && isOnBridge());
+    if (isThere && stations.learn(sourceMac, vid, at))
+      colleagues.send({ type: 'station', mac: sourceMac, vid, at });
   }
 
   #broadcast(arrival: Arrival): Verdict {
@@ -107,18 +111,27 @@ export class Director {
     const [first] = hops;
     if (!first) return undefined;
     // Off its route and between switches, it was on its way while the route was moved.
-    const isStraggler = from === 'switch' && route !== undefined;
+    const isStraggler = from === 'switch' && route !== undefined && !this.#isHandedOver(at);
     if (isStraggler || !deservesPath(frame) || !routes.open(conversation, at, hops)) {
       return this.#deliver(arrival, hops);
     }
     return [outputOf(first)];
   }
 
+  /** Whether another member's switch sends to the port. That member may have moved its part of the route. */
+  #isHandedOver({ dpid, port }: SwitchPort): boolean {
+    const { links, switches } = this.parts;
+    return links.at(dpid, port).some(({ src }) => !switches.isOurs(src.dpid));
+  }
+
   /** Takes the packet to the end of the path, without flows. */
-  #deliver({ data }: Arrival, hops: readonly Hop[]): Verdict {
+  #deliver({ data, at }: Arrival, hops: readonly Hop[]): Verdict {
     const { dpid, outPort } = hops.at(-1) as Hop;
     if (hops.length === 1) return [outPort];
-    this.parts.switches.output(dpid, [outPort], data);
+    const { switches, colleagues } = this.parts;
+    switches.output(dpid, [outPort], data);
+    if (colleagues.isHeard && !switches.isOurs(dpid))
+      colleagues.send({ type: 'deliver', frame: frameText(data), origin: at, to: { dpid, port: outPort } });
     return [];
   }
 }

@@ -1,5 +1,6 @@
 import { type Cluster, type Links, portKey, type SwitchPort, samePort, type Topology } from '@caravan/sdk';
 import type { EchoGuard } from './echo-guard.ts';
+import { type Colleagues, frameText } from './news.ts';
 import type { Planner, Segment } from './planner.ts';
 import type { Switches } from './switches.ts';
 import type { Job, WorkQueue } from './work-queue.ts';
@@ -22,6 +23,7 @@ interface Parts {
   readonly guard: EchoGuard;
   readonly switches: Switches;
   readonly work: WorkQueue;
+  readonly colleagues: Colleagues;
 }
 
 /**
@@ -39,13 +41,25 @@ export class Flooder {
 
   /** Serves the other switches, and gives the edge ports of the origin's own. Undefined if too much is waiting. */
   flood(frame: Uint8Array, origin: SwitchPort): number[] | undefined {
-    const { topology, guard, work, links } = this.parts;
+    const { links, colleagues } = this.parts;
+    if (!this.#start(frame, origin)) return undefined;
+    if (colleagues.isHeard) colleagues.send({ type: 'flood', frame: frameText(frame), origin });
+    return links.edgePorts(origin.dpid).filter((port) => port !== origin.port);
+  }
+
+  /** Does this member's part of a flood that another has begun. */
+  join(frame: Uint8Array, origin: SwitchPort): void {
+    if (!this.parts.guard.isEcho(frame, origin)) this.#start(frame, origin);
+  }
+
+  #start(frame: Uint8Array, origin: SwitchPort): boolean {
+    const { topology, guard, work } = this.parts;
     const cluster = topology.clusterOf(origin.dpid);
-    if (!cluster || work.backlog >= MAX_BACKLOG || !guard.note(frame, origin)) return undefined;
+    if (!cluster || work.backlog >= MAX_BACKLOG || !guard.note(frame, origin)) return false;
     const flood = { data: Uint8Array.from(frame), origin, at: this.now() };
     if (this.#recent.push(flood) > MAX_REPLAYS) this.#recent.shift();
     work.add(this.#spread(flood, cluster));
-    return links.edgePorts(origin.dpid).filter((port) => port !== origin.port);
+    return true;
   }
 
   /** Gives new edge ports the floods that they just missed, so that a first ARP request is not lost. */

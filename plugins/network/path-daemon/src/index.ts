@@ -3,6 +3,7 @@ import {
   component,
   Flows,
   Forwarding,
+  joinChannel,
   Links,
   Metrics,
   NodeSupplier,
@@ -10,10 +11,12 @@ import {
   optional,
   Packets,
   type Protocol,
+  TeamChannels,
   Topology,
 } from '@caravan/sdk';
 import { MATCH_FIELDS } from './conversation.ts';
 import { Daemon } from './daemon.ts';
+import type { PathNews } from './news.ts';
 import { settings } from './settings.ts';
 
 /** Low, so that an installed app has the first say. */
@@ -37,17 +40,22 @@ const paths = component({
     nodes: optional(Nodes),
     supplier: optional(NodeSupplier),
     metrics: optional(Metrics),
+    channels: optional(TeamChannels),
   },
   config: settings,
-  activate({ controller, packets, flows, links, topology, nodes, supplier, metrics }, context) {
+  activate({ controller, packets, flows, links, topology, nodes, supplier, metrics, channels }, context) {
     const { priority } = flows.registerClass({
       id: 'caravan.path-daemon',
       description: 'Paths between hosts',
       matchFields: MATCH_FIELDS,
       actions: ['FORWARD'],
     });
-    const daemon = new Daemon(
-      { controller, flows, links, topology, nodes: () => nodes.current },
+    const colleagues = joinChannel<PathNews>(channels, 'paths.1', {
+      greeting: () => daemon.greeting(),
+      hear: (news) => daemon.hear(news),
+    });
+    const daemon: Daemon = new Daemon(
+      { controller, flows, links, topology, colleagues, nodes: () => nodes.current },
       priority,
       context,
     );
@@ -70,8 +78,10 @@ const paths = component({
       if (message.priority === priority) daemon.flowRemoved(message);
     });
     controller.onDatapath(({ type, datapath }) => {
-      if (type === 'connected') void daemon.leftovers.lookAt(datapath);
+      if (type === 'connected' && datapath.role === 'master') void daemon.leftovers.lookAt(datapath);
+      else if (type === 'disconnected' && colleagues.isHeard) daemon.followRole(datapath);
     });
+    controller.onRole(({ datapath }) => daemon.followRole(datapath));
 
     context.every(EXPIRY_MS, () => daemon.expire());
     context.every(VOUCH_MS, () => {

@@ -42,7 +42,7 @@ export class Repairer {
     const wasStranded = this.#stranded.delete(route);
     if (!routes.isLive(route)) return;
     // Its removal would go unheard; the switch's flows are looked over when it returns.
-    if (!switches.isConnected(route.ingress.dpid)) {
+    if (!switches.isOurs(route.ingress.dpid)) {
       routes.forget(route);
       return;
     }

@@ -101,7 +101,7 @@ export class RouteTable {
     for (const hop of others.reverse()) this.switches.send(hop.dpid, this.#addition(route, hop));
     // A first flow that was refused would never report its removal.
     void this.switches.confirm(first.dpid, this.#addition(route, first)).then((done) => {
-      if (!done && this.switches.isConnected(first.dpid)) this.close(route);
+      if (!done && this.switches.isOurs(first.dpid)) this.close(route);
     });
   }
 

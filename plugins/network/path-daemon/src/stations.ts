@@ -23,10 +23,18 @@ export class Stations {
     return this.#places.get(stationKey(mac, vid)) ?? this.nodes()?.list({ mac, vid })[0];
   }
 
-  learn(mac: Mac, vid: number, { dpid, port }: SwitchPort): void {
+  *all(): Generator<{ mac: Mac; vid: number; at: SwitchPort }> {
+    for (const [key, at] of this.#places) {
+      const [vid, mac] = key.split('/') as [string, Mac];
+      yield { mac, vid: Number(vid), at };
+    }
+  }
+
+  /** False if it was known to be there. */
+  learn(mac: Mac, vid: number, { dpid, port }: SwitchPort): boolean {
     const [key, at] = [stationKey(mac, vid), { dpid, port }];
     const known = this.#places.get(key);
-    if (known && samePort(known, at)) return;
+    if (known && samePort(known, at)) return false;
     this.#forget(key);
     // A host that invents MACs pushes out only its own port's.
     if (this.#byPort.count(portKey(at)) >= MAX_PER_PORT) {
@@ -36,6 +44,7 @@ export class Stations {
     this.#places.set(key, at);
     this.#byPort.add(portKey(at), key);
     this.onChange(key);
+    return true;
   }
 
   clearPort(at: SwitchPort): void {

@@ -19,8 +19,14 @@ export class Switches {
     return this.controller.find(dpid)?.connected === true;
   }
 
+  /** Whether this controller is its master. In a team, each member writes only its own part of a path or flood. */
+  isOurs(dpid: Dpid): boolean {
+    const datapath = this.controller.find(dpid);
+    return datapath?.connected === true && datapath.role === 'master';
+  }
+
   send(dpid: Dpid, message: MessageDraft): void {
-    if (!this.isConnected(dpid)) return;
+    if (!this.isOurs(dpid)) return;
     try {
       this.controller.send(dpid, message);
     } catch (err) {

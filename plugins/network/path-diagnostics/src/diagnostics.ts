@@ -9,10 +9,13 @@ import {
   optional,
   Packets,
   PathDiagnostics,
+  Team,
+  TeamChannels,
   Topology,
 } from '@caravan/sdk';
 import { Expectations } from './expectations.ts';
 import { testFrame } from './test-frame.ts';
+import { Masters } from './trace/masters.ts';
 import { Tracer } from './trace/tracer.ts';
 
 const TOPIC = 'of_controller_pathdiag';
@@ -29,10 +32,13 @@ export const diagnostics = component({
     topology: Topology,
     forwarding: optional(Forwarding),
     alerts: optional(Alerts),
+    team: optional(Team),
+    channels: optional(TeamChannels),
   },
-  activate({ nodes, topology, forwarding, alerts, ...network }, context): PathDiagnostics {
+  activate({ nodes, topology, forwarding, alerts, team, channels, ...network }, context): PathDiagnostics {
     const expectations = new Expectations(nodes, topology, () => forwarding.current);
-    const tracer = new Tracer(network, expectations, context);
+    const masters = new Masters({ ...network, team, channels }, context);
+    const tracer = new Tracer({ ...network, masters }, expectations, context);
     alerts.watch({
       bind: (service) => service.topic(TOPIC, 'Test packets that were lost or went in a circle'),
     });

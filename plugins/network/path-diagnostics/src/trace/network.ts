@@ -10,8 +10,10 @@ import {
   type SwitchPort,
 } from '@caravan/sdk';
 import { SwitchedPacket } from '@caravan/sdk/openflow';
+import type { Masters } from './masters.ts';
 
 export interface Network {
+  readonly masters: Masters;
   readonly controller: Controller;
   readonly packets: Packets;
   readonly flows: Flows;

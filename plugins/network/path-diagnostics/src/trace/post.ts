@@ -4,7 +4,7 @@ import type { Passage } from './network.ts';
 
 export const POST_PRIORITY = 0xffff;
 /** A post goes by itself if the controller dies in the middle of a trace. */
-const LIFETIME_SECONDS = 10;
+export const LIFETIME_SECONDS = 10;
 const COPY = Action.output(Port.CONTROLLER);
 
 /** As narrow as the version allows, so that any other packet that it catches would have met the same flow. */

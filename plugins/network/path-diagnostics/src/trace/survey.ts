@@ -1,4 +1,4 @@
-import type { Dpid, Flow, PacketIn } from '@caravan/sdk';
+import type { Dpid, Flow } from '@caravan/sdk';
 import { Matcher, SwitchedPacket } from '@caravan/sdk/openflow';
 import { arrivals, type Network, orElse, type Passage, passageKey } from './network.ts';
 import { POST_PRIORITY, postFor } from './post.ts';
@@ -33,8 +33,8 @@ export class Survey {
   }
 
   /** Whether a post sent this packet-in, in which case the switch has dealt with the packet itself. */
-  isPostCopy({ datapath: { dpid }, inPort, frame }: PacketIn): boolean {
-    const packet = new SwitchedPacket(frame, inPort);
+  isPostCopy({ dpid, port, frame }: Passage): boolean {
+    const packet = new SwitchedPacket(frame, port);
     return [...this.#posts.values()].some((post) => post.dpid === dpid && post.matcher.matches(packet));
   }
 
@@ -51,9 +51,15 @@ export class Survey {
   }
 
   async removePosts(): Promise<void> {
-    const { controller } = this.network;
-    const posts = [...this.#posts.values()];
-    await Promise.all(posts.map(({ dpid, flow }) => orElse(controller.removeFlow(dpid, flow), undefined)));
+    const remove = ({ dpid, flow: { table_id, priority, match } }: Post): Promise<void> =>
+      this.network.masters.write(dpid, {
+        type: 'flow_mod',
+        command: 'delete_strict',
+        table_id,
+        priority,
+        match,
+      });
+    await Promise.all([...this.#posts.values()].map((post) => orElse(remove(post), undefined)));
     this.#posts.clear();
   }
 
@@ -70,7 +76,9 @@ export class Survey {
 
   async #post(at: Passage, flow: Flow): Promise<boolean> {
     this.#posts.set(passageKey(at), { dpid: at.dpid, flow, matcher: new Matcher(flow.match) });
-    const added = this.network.controller.addFlow(at.dpid, flow).then(() => true);
+    const added = this.network.masters
+      .write(at.dpid, { ...flow, type: 'flow_mod', command: 'add' })
+      .then(() => true);
     const isThere = await orElse(added, false);
     if (!isThere) this.#posts.delete(passageKey(at));
     return isThere;

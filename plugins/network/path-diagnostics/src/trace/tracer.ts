@@ -3,9 +3,10 @@ import {
   CaravanError,
   type ComponentContext,
   type Dpid,
-  type Frame,
+  Frame,
   type FrameLayers,
   NO_BUFFER,
+  type PacketIn,
   type PacketTrace,
   Port,
   portKey,
@@ -14,7 +15,7 @@ import {
 import type { Expectations } from '../expectations.ts';
 import { isCopyOf, testFrame } from '../test-frame.ts';
 import { type Evidence, Judge, type Sighting } from './judge.ts';
-import { arrivals, type Network, passageKey } from './network.ts';
+import { arrivals, type Network, type Passage, passageKey } from './network.ts';
 import { Survey } from './survey.ts';
 
 const MAX_WAITING = 16;
@@ -27,6 +28,12 @@ const ALTITUDE = Number.MAX_SAFE_INTEGER - 1;
 
 type Context = Pick<ComponentContext, 'after' | 'scope'>;
 type Setting = Omit<Evidence, 'sightings'>;
+
+const passageOf = ({ datapath, inPort, frame }: PacketIn): Passage => ({
+  dpid: datapath.dpid,
+  port: inPort,
+  frame,
+});
 
 export class Tracer {
   #queue: Promise<unknown> = Promise.resolve();
@@ -74,7 +81,7 @@ export class Tracer {
     const expected = (entries[0] && expectations.findPath(frame, entries[0].dpid)) ?? [];
     const setting = { survey, expected, destination: expectations.findHost(frame, 'dst') };
     const advisor = network.packets.advise({ altitude: ALTITUDE }, (packetIn) => {
-      if (survey.isPostCopy(packetIn)) packetIn.addHint({ type: 'test-packet' });
+      if (survey.isPostCopy(passageOf(packetIn))) packetIn.addHint({ type: 'test-packet' });
     });
     try {
       await survey.watch([
@@ -93,19 +100,25 @@ export class Tracer {
   }
 
   async #send(frame: Frame, start: TraceStart, setting: Setting): Promise<PacketTrace> {
-    this.#checkRunning();
     const sightings = new Map<string, Sighting>();
     const seenAt = new Set<Dpid>();
     let isLate = false;
-    const observer = this.network.packets.observe({ altitude: ALTITUDE }, (packetIn) => {
-      if (!isCopyOf(frame, packetIn.frame)) return;
-      const { datapath, inPort, outcome, handledBy, actions } = packetIn;
-      const at = { dpid: datapath.dpid, port: inPort, frame: packetIn.frame };
-      const key = setting.survey.isPostCopy(packetIn) ? passageKey(at) : portKey(at);
+    const { packets, masters } = this.network;
+    await masters.watch(frame.bytes);
+    this.#checkRunning();
+    const note = (at: Passage, seen: Omit<Sighting, 'frame'>): void => {
+      if (!isCopyOf(frame, at.frame)) return;
+      const { outcome, handledBy, actions } = seen;
+      const key = setting.survey.isPostCopy(at) ? passageKey(at) : portKey(at);
       if (!sightings.has(key)) sightings.set(key, { frame: at.frame, outcome, handledBy, actions });
-      seenAt.add(datapath.dpid);
+      seenAt.add(at.dpid);
       this.#wake?.();
-    });
+    };
+    const observer = packets.observe({ altitude: ALTITUDE }, (packetIn) =>
+      note(passageOf(packetIn), packetIn),
+    );
+    masters.onSighting = (seen) =>
+      note({ dpid: seen.dpid, port: seen.inPort, frame: new Frame(seen.data) }, seen);
     const timer = this.context.after(PATIENCE_MS, () => {
       isLate = true;
       this.#wake?.();
@@ -126,6 +139,7 @@ export class Tracer {
         await news;
       }
     } finally {
+      masters.onSighting = undefined;
       await timer.dispose();
       await observer.dispose();
     }
@@ -136,9 +150,13 @@ export class Tracer {
       'into' in start
         ? [start.into.dpid, start.into.port, Port.TABLE]
         : [start.outOf.dpid, Port.CONTROLLER, start.outOf.port];
-    return this.network.controller.confirm(dpid, [
-      { type: 'packet_out', buffer_id: NO_BUFFER, in_port, actions: [Action.output(to)], data },
-    ]);
+    return this.network.masters.write(dpid, {
+      type: 'packet_out',
+      buffer_id: NO_BUFFER,
+      in_port,
+      actions: [Action.output(to)],
+      data,
+    });
   }
 
   #checkRunning(): void {
