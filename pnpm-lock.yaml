@@ -187,6 +187,12 @@ importers:
         specifier: workspace:*
         version: link:../../sdk
 
+  examples/team-counter:
+    dependencies:
+      '@caravan/sdk':
+        specifier: workspace:*
+        version: link:../../sdk
+
   packages/api:
     dependencies:
       '@caravan/kernel':
