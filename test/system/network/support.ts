@@ -29,15 +29,22 @@ export async function startNetwork(controller: Controller, topology: Topology, v
   const controllers = [`tcp:127.0.0.1:${controller.openflowPort}`];
   const network = await Mininet.start({ ...topology, switches }, { controllers });
   onTestFinished(() => network.stop());
+  const controlled = switches.filter(({ plain }) => !plain).length;
+  await expect.poll(async () => (await get('/of/datapaths')).datapaths, SOON).toHaveLength(controlled);
+  return viewOf(controller, network, topology);
+}
 
-  const controlled = new Set(switches.filter(({ plain }) => !plain).map(({ name }) => name));
+/** What a controller says of a network, beside what is really there. */
+export function viewOf(controller: Controller, network: Mininet, topology: Topology) {
+  const get = async (path: string) => (await controller.rest.get(path)).body;
+  const controlled = new Set(topology.switches.filter(({ plain }) => !plain).map(({ name }) => name));
   const place = ({ node, port }) => `${network.dpid(node)}/${port}`;
   const cables = () =>
     network.layout.links.flatMap(([a, b]) => [
       [a, b],
       [b, a],
     ]);
-  const view = {
+  return {
     network,
     get,
     links: async () =>
@@ -66,6 +73,4 @@ export async function startNetwork(controller: Controller, topology: Topology, v
       (await network.ovs.flows(name)).filter(({ match }) => match.includes('dl_src=')),
     lost: async (options = {}) => (await network.pingAll({ attempts: 5, ...options })).lost,
   };
-  await expect.poll(async () => (await get('/of/datapaths')).datapaths, SOON).toHaveLength(controlled.size);
-  return view;
 }

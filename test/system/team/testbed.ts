@@ -3,6 +3,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 import { type Cassandra, cassandraNeeds, startCassandra } from '../support/cassandra.ts';
 import { makeCredentials } from '../support/certificates.ts';
 import { EtcdCluster, etcdNeeds } from '../support/etcd.ts';
+import { formTeam } from '../support/form-team.ts';
 import { mininetNeeds } from '../support/mininet.ts';
 import type { Needs } from '../support/needs.ts';
 import { createHosts, OUTSIDE, removeHosts, type TeamHost } from './hosts.ts';
@@ -55,6 +56,11 @@ export class Testbed {
       return { host, controller: new Controller({ env, prefix: host.prefix }) };
     });
     return new Testbed(members, etcd, cassandra, folder.remove);
+  }
+
+  /** Starts every controller, and makes a team of them. */
+  async form(): Promise<void> {
+    await formTeam(this.members.map(({ controller, host }) => ({ controller, address: host.address })));
   }
 
   /** For a switch to connect to. */
