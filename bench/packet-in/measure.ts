@@ -6,6 +6,8 @@ import type { Contender } from './peers/index.ts';
 
 export interface Trial {
   contender: Contender;
+  /** Default: loopback. */
+  host?: string;
   version: WireVersion;
   switches: number;
   /** Packet-ins that each switch keeps waiting. */
@@ -26,9 +28,12 @@ export interface Sample {
 const WARM_UP_MS = 300;
 
 /** Connects, teaches the controller its hosts, warms up, and then counts answers for the given time. */
-export async function measure({ contender, version, switches, window }: Trial, ms: number): Promise<Sample> {
+export async function measure(
+  { contender, host, version, switches, window }: Trial,
+  ms: number,
+): Promise<Sample> {
   const pids = processTree(contender.pid);
-  const load = await Load.connect({ port: contender.port, version, switches });
+  const load = await Load.connect({ host, port: contender.port, version, switches });
   const snapshot = () => ({
     ...load.counters,
     seconds: performance.now() / 1000,

@@ -4,7 +4,8 @@ import { addressOf, frame, HOSTS, peerOf, portOf } from './traffic.ts';
 import { ERROR, FLOW_MOD, HELLO, message, PACKET_OUT, packetIn, replyTo, type WireVersion } from './wire.ts';
 
 export interface SwitchOptions {
-  /** The controller's OpenFlow port on loopback. */
+  /** The controller's address. Default: loopback. */
+  host?: string;
   port: number;
   version: WireVersion;
   /** Lets a controller that has forgotten its hosts flood their frames. */
@@ -51,7 +52,7 @@ export class EmulatedSwitch {
   private next = 0;
 
   constructor(
-    { port, version, allowFloods = false }: SwitchOptions,
+    { host = '127.0.0.1', port, version, allowFloods = false }: SwitchOptions,
     private readonly dpid: number,
     private readonly counters: Counters,
     fail: (problem: string) => void,
@@ -67,7 +68,7 @@ export class EmulatedSwitch {
       }
       return true;
     };
-    this.socket = connect({ host: '127.0.0.1', port, noDelay: true, onread: { buffer: incoming, callback } });
+    this.socket = connect({ host, port, noDelay: true, onread: { buffer: incoming, callback } });
     this.socket.on('error', (error) => fail(`switch ${dpid}: ${error.message}`));
     this.socket.on('end', () => fail(`switch ${dpid}: the controller closed the connection`));
     this.socket.write(message(version, HELLO, 0));
