@@ -31,7 +31,7 @@ const linksAre = (isUp) => agree((index) => view(index).links(), view().realLink
 const nodesAreReal = () => agree((index) => view(index).nodes(), view().realNodes());
 const isBetween = (a, b) => (x, y) => [x, y].sort().join() === `${a},${b}`;
 const masterIs = (name, index) =>
-  expect.poll(async () => (await network.ovs.roles(name))[bed.targets[index]], SOON).toBe('master');
+  vi.waitFor(async () => expect((await network.ovs.roles(name))[bed.targets[index]]).toBe('master'), SOON);
 
 /** The sequence numbers of the pings that got no answer while `work` ran, or just after. */
 async function lostDuring(from, to, work) {
