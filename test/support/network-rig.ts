@@ -24,7 +24,14 @@ import pathDaemon from '../../plugins/network/path-daemon/src/index.ts';
 import topology from '../../plugins/network/topology/src/index.ts';
 import { scratchFolder } from './scratch.ts';
 
-const NEEDS = {
+export const NETWORK_APPS = [
+  { id: 'caravan.link-discovery', components: linkDiscovery },
+  { id: 'caravan.node-discovery', components: nodeDiscovery },
+  { id: 'caravan.topology', components: topology },
+  { id: 'caravan.path-daemon', components: [pathDaemon] },
+];
+
+export const NEEDS = {
   controller: Controller,
   packets: Packets,
   flows: Flows,
@@ -50,10 +57,7 @@ export async function startNetworkRig(plan, { version = 'mixed', apps: moreApps 
   const apps = [
     { id: 'caravan.persistence', essential: true, components: persistence },
     { id: 'caravan.controller', essential: true, components: [core] },
-    { id: 'caravan.link-discovery', components: linkDiscovery },
-    { id: 'caravan.node-discovery', components: nodeDiscovery },
-    { id: 'caravan.topology', components: topology },
-    { id: 'caravan.path-daemon', components: [pathDaemon] },
+    ...NETWORK_APPS,
     { id: 'test.probe', components: [probe] },
     ...moreApps,
   ];
