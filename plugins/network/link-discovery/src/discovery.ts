@@ -10,6 +10,7 @@ import {
 } from '@caravan/sdk';
 import { type FoundLink, FoundLinks } from './found-links.ts';
 import type { Probe } from './probe-codec.ts';
+import { nextProbeTime } from './probe-times.ts';
 import type { ProbedPort, Prober } from './prober.ts';
 import type { settings } from './settings.ts';
 import type { SharedLinks, SwitchFacts } from './shared-links.ts';
@@ -147,15 +148,17 @@ export class Discovery {
     for (const [dpid, ports] of this.#switches) {
       const unsearched: LivePort[] = [];
       const stale: LivePort[] = [];
+      let next: number | undefined;
       for (const port of ports.values()) {
         // A time too far off comes of a shortened interval, or of a clock that was set back.
         if (port.dueAt > now && port.dueAt <= now + Math.max(interval, QUARANTINE_MS)) continue;
         if (port.state === 'unsearched') unsearched.push(port);
         else if (port.state === 'edge' || port.state === 'linked') stale.push(port);
-        port.dueAt = now + interval;
+        next ??= nextProbeTime(dpid, now, interval);
+        port.dueAt = next;
       }
       if (unsearched.length > 0) void this.#search(dpid, unsearched);
-      if (stale.length > 0) void this.prober.send(dpid, stale);
+      if (stale.length > 0) void this.prober.send(dpid, stale, { routine: true });
     }
   }
 
@@ -174,15 +177,15 @@ export class Discovery {
     }
   }
 
-  /** A probe that still waits behind others, here or in a slow switch, is not yet a miss. */
+  /** A probe that still waits behind others, here or in the switch at either end, is not a miss. */
   async #poll(found: FoundLink): Promise<void> {
     const port = this.#find(found.link.src);
     const { seenAt } = found;
     found.isPolled = true;
-    if (port) await this.prober.send(port.dpid, [port]);
-    else this.supplier.tell('probe', found.link.src);
+    if (!port) this.supplier.tell('probe', found.link.src);
+    const counts = await this.prober.poll(port, found.link.dst.dpid);
     found.isPolled = false;
-    if (found.seenAt === seenAt) found.misses++;
+    if (counts && found.seenAt === seenAt) found.misses++;
   }
 
   #find({ dpid, port }: SwitchPort): LivePort | undefined {

@@ -2,8 +2,9 @@ import { Action, component, LinkSupplier, LLDP_MULTICAST_MAC, Port, ProbeKey } f
 import { line, ring } from '@caravan/sdk/simulation';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startNetworkRig } from '../../../../test/support/network-rig.ts';
+import { switchErrors } from '../../../core/controller/src/errors.ts';
+import { Connection } from '../../../core/controller/src/wire/connection.ts';
 import { writeProbe } from '../src/probe-codec.ts';
-import { Prober } from '../src/prober.ts';
 
 const PROBES = 'caravan.link-discovery.probes';
 const BRIDGED = {
@@ -50,17 +51,33 @@ test('a silent direction ages out, and the other stays', async () => {
   expect(rig.topology.clusters()).toHaveLength(2);
 });
 
-test('a link outlasts probes that are slow to leave', async () => {
+test.each(['s1', 's2'])('a link outlasts probes that time out at %s', async (name) => {
   const rig = await startNetworkRig(line(2));
   await rig.configure(PROBES, { 'probe.interval': 1 });
-  const events = [];
-  rig.links.onChange(({ type }) => events.push(type));
-  const { port } = rig.network.link('s1', 's2').from;
-  const sending = vi.spyOn(Prober.prototype, 'send').mockReturnValue(new Promise(() => {}));
-  onTestFinished(() => sending.mockRestore());
+  const slow = rig.network.switch(name).dpid;
+  const { confirm } = Connection.prototype;
+  const confirming = vi.spyOn(Connection.prototype, 'confirm').mockImplementation(function (...args) {
+    return this.dpid === slow
+      ? Promise.reject(switchErrors.timeout('barrier', 1))
+      : confirm.apply(this, args);
+  });
+  onTestFinished(() => confirming.mockRestore());
+  rig.network.link('s1', 's2').silence();
   await rig.advance(15_000);
-  expect(sending).toHaveBeenCalledWith(rig.network.switch('s1').dpid, [expect.objectContaining({ port })]);
-  expect(events).toEqual([]);
+  expect(rig.linkNames()).toEqual(['s1>s2', 's2>s1']);
+  confirming.mockRestore();
+  await rig.advance(8000);
+  expect(rig.linkNames()).toEqual([]);
+});
+
+test('switches that connected together are not probed together', async () => {
+  const rig = await startNetworkRig(line(8));
+  await rig.advance(3000);
+  const times = new Map();
+  for (const host of rig.network.hosts) host.onFrame(() => times.set(host, rig.clock.now()));
+  await rig.advance(30_000);
+  expect(times.size).toBe(8);
+  expect(new Set(times.values()).size).toBeGreaterThan(3);
 });
 
 test.each([
