@@ -1,7 +1,5 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { startJsonPeer } from './json-peer.ts';
 import { DEBIAN_PYTHON } from './needs.ts';
 
 export interface Host {
@@ -35,29 +33,13 @@ export interface Agent {
 /** Starts the Python process that holds the Mininet network. It answers requests in order. */
 export function startAgent(env: NodeJS.ProcessEnv): Agent {
   const script = fileURLToPath(new URL('mininet_agent.py', import.meta.url));
-  const child = spawn(DEBIAN_PYTHON, [script], { env: { ...process.env, ...env } });
-  const closed = once(child, 'close');
-  const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  let complaints = '';
-  child.stderr.on('data', (text) => {
-    complaints += text;
-  });
-  // A request to an agent that has ended fails below, with the cause.
-  child.stdin.on('error', () => {});
-
+  const peer = startJsonPeer([DEBIAN_PYTHON, script], { env });
   return {
     async request(method, ...args) {
-      child.stdin.write(`${JSON.stringify([method, ...args])}\n`);
-      const reply = await replies.next();
-      const { layout, error } = reply.done
-        ? { layout: undefined, error: 'it ended' }
-        : JSON.parse(reply.value);
-      if (error) throw new Error(`Mininet failed in ${method}: ${error}\n${complaints}`);
+      const { layout, error } = await peer.ask<{ layout: Layout; error?: string }>([method, ...args]);
+      if (error) throw new Error(`Mininet failed in ${method}: ${error}\n${peer.complaints()}`);
       return layout;
     },
-    async stop() {
-      child.stdin.end();
-      await closed;
-    },
+    stop: peer.stop,
   };
 }

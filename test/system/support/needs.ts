@@ -10,6 +10,8 @@ export interface PackageSet {
   name: string;
   /** Pinned: `os-ken==2.5.0` for PyPI, `cordis@3.18.1` for npm, `group:artifact:version` for Maven. */
   packages: readonly string[];
+  /** PyPI only: more packages, whose own dependencies are not installed. */
+  withoutDependencies?: readonly string[];
 }
 
 /** What a system suite or a benchmark needs beyond Node. */
@@ -30,8 +32,11 @@ type Kind = 'pypi' | 'maven' | 'npm';
 
 const CACHE = fileURLToPath(new URL('../../../.cache', import.meta.url));
 
-function folderOf(kind: Kind, { name, packages }: PackageSet): string {
-  const digest = createHash('sha256').update(packages.join('\n')).digest('hex').slice(0, 8);
+function folderOf(kind: Kind, { name, packages, withoutDependencies = [] }: PackageSet): string {
+  const digest = createHash('sha256')
+    .update([...packages, ...withoutDependencies].join('\n'))
+    .digest('hex')
+    .slice(0, 8);
   return join(CACHE, kind, `${name}-${digest}`);
 }
 
@@ -119,7 +124,9 @@ async function fillOnce(
 
 async function fillVirtualEnvironment(folder: string, set: PackageSet): Promise<void> {
   await run([DEBIAN_PYTHON, '-m', 'venv', folder]);
-  await run([pythonProgram(set), '-m', 'pip', 'install', '--quiet', ...set.packages]);
+  const pip = [pythonProgram(set), '-m', 'pip', 'install', '--quiet'] as const;
+  await run([...pip, ...set.packages]);
+  if (set.withoutDependencies) await run([...pip, '--no-deps', ...set.withoutDependencies]);
 }
 
 async function fillNodeModules(folder: string, set: PackageSet): Promise<void> {
