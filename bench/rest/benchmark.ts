@@ -12,6 +12,7 @@ import { interleave, median } from '../support/rounds.ts';
 
 const PATH = '/sdn/bench/v1.0/switches/7';
 const CONNECTIONS = 32;
+const WARM_UP_REQUESTS = 50_000;
 const LOGINS = 7;
 
 const APP = `import { component, Web } from '@caravan/sdk';
@@ -52,6 +53,12 @@ async function load({ name, url, pids }: Server, token: string, seconds: number)
   return { perSecond, cost: (1e6 * cpu) / requests, busy: (cpu * perSecond) / requests };
 }
 
+/** By count, so that a busy machine does not leave the code uncompiled. */
+async function warmUp(server: Server, token: string): Promise<void> {
+  for (let served = 0, round = 0; served < WARM_UP_REQUESTS && round < 10; round++)
+    served += 2 * (await load(server, token, 2)).perSecond;
+}
+
 async function loginMilliseconds(controller: Controller): Promise<number> {
   const times: number[] = [];
   while (times.length < LOGINS) {
@@ -87,12 +94,11 @@ export default {
       const bare = { name: 'Bare Fastify', url: `https://127.0.0.1:${port}${PATH}`, pids: [pid] };
       deepStrictEqual((await rest.get(caravan.url)).body, (await rest.get(bare.url)).body);
       deepStrictEqual((await anonymous.get(caravan.url)).status, 401);
+      for (const server of [caravan, bare]) await warmUp(server, rest.token ?? '');
       await pin([...caravan.pids, pid], serverCore);
       await pin([process.pid], generatorCore);
 
       const measure = (server: Server): Promise<Sample> => load(server, rest.token ?? '', seconds);
-      // These rounds only warm up the compiler.
-      await interleave(2, [caravan, bare], measure);
       const results = await interleave(rounds, [caravan, bare], measure);
       const middle = (server: Server, key: keyof Sample): number =>
         median((results.get(server) ?? []).map((sample) => sample[key]));
