@@ -22,10 +22,9 @@ export async function formTeam(
   members: readonly { controller: Controller; address: string }[],
 ): Promise<void> {
   const controllers = members.map(({ controller }) => controller);
-  const [founder, ...others] = controllers as [Controller, ...Controller[]];
-  // The first makes the tables.
-  await founder.start();
-  await Promise.all(others.map((controller) => controller.start()));
+  const founder = controllers[0] as Controller;
+  // One at a time: the first makes the tables.
+  for (const controller of controllers) await controller.start();
   const team = { members: members.map(({ address }) => ({ ip: address })) };
   const { status, body } = await founder.rest.post('/team', { team });
   if (status !== 202) throw new Error(`The team could not be formed: ${body.message}`);

@@ -169,5 +169,7 @@ test('paths that an earlier master paved are repaired too', async () => {
 test('a switch that has left every member leaves the view', async () => {
   await network.stopSwitch('s3');
   await linksAre((a, b) => !isBetween('s1', 's2')(a, b) && a !== 's3' && b !== 's3');
-  await agree((index) => view(index).nodes(`?dpid=${network.dpid('s3')}`), []);
+  const nodesAtS3 = async (index) =>
+    (await view(index).nodes()).filter((node) => node.includes(`${network.dpid('s3')}/`));
+  await agree(nodesAtS3, []);
 });
