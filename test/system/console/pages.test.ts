@@ -10,14 +10,14 @@ const PLACES = {
   apps: MARKUP,
   'apps,acme.fans': MARKUP,
   'apps,acme.fans,components': 'caravan.web',
-  'apps,acme.fans,logs': /\d rows?/,
+  'apps,acme.fans,logs': 'acme.fans 1.0.0 INSTALLED',
   signers: MARKUP,
   alerts: MARKUP,
   audit: 'POST /sdn/v2.0/apps',
   'configuration,caravan.alerts.manager': 'trim.alert.age',
   backup: 'No backup has been taken yet',
   users: 'viewer',
-  logs: 'caravan.',
+  logs: 'acme.fans 1.0.0 INSTALLED',
   'api,GET,/sdn/v2.0/alerts': 'Try it',
 };
 const viewer = { user: 'viewer', password: 'a-long-password' };
@@ -37,7 +37,7 @@ it.each(Object.entries(PLACES))(
     await tab.main.getByText(text).locator('visible=true').first().waitFor();
     expect(await tab.page.locator('img[src=x], b').count()).toBe(0);
     await tab.screenshots(place.replace(/\W+/g, '-'));
-    // Between them, the places try every widget in both themes.
+    // The places take turns at the two themes.
     await tab.setTheme(Object.keys(PLACES).indexOf(place) % 2 ? 'light' : 'dark');
     expect(await tab.accessibilityProblems()).toEqual([]);
   },

@@ -34,7 +34,7 @@ const COLUMNS: readonly Column<Alert>[] = [
   },
   { title: 'Time', width: 144, value: ({ ts }) => ts, render: ({ ts }) => formatTime(ts) },
   { title: 'Description', value: ({ desc }) => desc },
-  { title: 'Subject', width: 150, optional: true, value: ({ subject }) => subject },
+  { title: 'Subject', width: 210, optional: true, value: ({ subject }) => subject },
   { title: 'Topic', width: 130, optional: true, value: ({ topic }) => topic },
 ];
 

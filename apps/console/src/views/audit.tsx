@@ -54,8 +54,8 @@ const COLUMNS: readonly Column<Entry>[] = [
     value: ({ outcome }) => sentence(outcome),
     tone: ({ outcome }) => TONES[outcome],
   },
-  { title: 'Activity', width: 280, optional: true, value: ({ activity }) => activity },
   { title: 'Description', value: ({ description }) => description },
+  { title: 'Data', mono: true, optional: true, width: 260, value: ({ data }) => data },
   { title: 'From', width: 110, optional: true, value: ({ origin }) => origin },
 ];
 

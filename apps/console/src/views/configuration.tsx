@@ -141,7 +141,7 @@ export default function Configuration({ ctx }: ViewProps): VNode {
           return (
             <div class="configuration grow">
               <div class="stack">
-                <SearchBox label="Search components and keys" value={query} onChange={setQuery} />
+                <SearchBox label="Find a key" value={query} onChange={setQuery} />
                 <nav aria-label="Components">
                   {found.map((config) => (
                     <a

@@ -44,7 +44,7 @@ export function Chart({ label, times, series, height = 220, format = formatCompa
         y: { range: (_plot, low, high) => Plot.rangeNum(Math.min(0, low), high > 0 ? high : 1, 0.1, true) },
       },
       axes: [
-        { ...axis, space: 80, size: 40 },
+        { ...axis, space: 80, size: 50 },
         { ...axis, size: 64, values: (_plot, ticks) => ticks.map((tick) => format(tick)) },
       ],
     };

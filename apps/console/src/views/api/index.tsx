@@ -44,10 +44,7 @@ function Shapes({ operation, named }: { operation: Operation; named: Named }): V
 function Route({ operation, named, open }: { operation: Operation; named: Named; open: boolean }): VNode {
   const { method, path, summary } = operation;
   const element = useRef<HTMLDivElement>(null);
-  useEffect(
-    () => void (open && element.current?.firstElementChild?.scrollIntoView({ block: 'nearest' })),
-    [open],
-  );
+  useEffect(() => void (open && element.current?.scrollIntoView({ block: 'nearest' })), [open]);
   return (
     <div ref={element} class="route">
       <a href={open ? href('api') : href('api', method, path)} aria-expanded={open}>

@@ -9,15 +9,24 @@ import { Badge, Button, Card, Facts, Loaded, Page, Tabs } from '../../widgets/in
 import { LogLines } from '../logs/lines.tsx';
 import { AppActions, act } from './actions.tsx';
 import { Components } from './components.tsx';
-import { type App, type Cause, HEALTH, type Health, healthOf, listApps, standingOf } from './model.ts';
+import {
+  type App,
+  type Cause,
+  HEALTH,
+  type Health,
+  healthOf,
+  isLeaving,
+  listApps,
+  standingOf,
+} from './model.ts';
 import { RevisionFacts } from './revision.tsx';
 
 const TABS = { overview: 'Overview', components: 'Components', logs: 'Logs' };
 
 interface Detail {
   readonly app: App;
-  readonly health: Health;
-  readonly why: Cause;
+  readonly health?: Health;
+  readonly why?: Cause;
 }
 
 export function AppDetail({ id, tab: wanted }: { id: string; tab: string }): VNode {
@@ -25,6 +34,7 @@ export function AppDetail({ id, tab: wanted }: { id: string; tab: string }): VNo
     async (rest): Promise<Detail> => {
       const app = (await listApps(rest)).find(({ uid }) => uid === id);
       if (!app) throw new RestError(404, 'no-app', `No app with the id ${id} is installed.`);
+      if (isLeaving(app)) return { app };
       const [health, { why }] = await Promise.all([
         healthOf(rest, id),
         rest.get<{ why: Cause }>(path`/apps/${id}/why`),
@@ -101,8 +111,8 @@ function Overview({ app, health, why }: Detail): VNode {
   const views = extension && viewsOf(extension).filter(({ hidden }) => !hidden);
   const facts = {
     State: <Badge tone={tone}>{state}</Badge>,
-    Health: <Badge tone={HEALTH[health.status][1]}>{HEALTH[health.status][0]}</Badge>,
-    Reason: why.code === 'running' && health.reason,
+    Health: health && <Badge tone={HEALTH[health.status][1]}>{HEALTH[health.status][0]}</Badge>,
+    Reason: why?.code === 'running' && health?.reason,
     Deployed: !app.shipped && formatTime(app.deployed),
     Failed: app.failure && formatTime(app.failure.time),
     'Previous version': app.previous?.version,
@@ -117,7 +127,7 @@ function Overview({ app, health, why }: Detail): VNode {
   };
   return (
     <>
-      {why.code !== 'running' && (
+      {why && why.code !== 'running' && (
         <Card title="Why it is not running">
           <Causes causes={[why]} />
         </Card>

@@ -5,7 +5,7 @@ import { navigate } from '../../core/router.ts';
 import { useIsAdmin } from '../../core/session.ts';
 import { DropZone } from '../../widgets/drop-zone.tsx';
 import { Badge, type Column, Loaded, Page, Table } from '../../widgets/index.ts';
-import { type App, HEALTH, type Health, healthOf, listApps, standingOf } from './model.ts';
+import { type App, HEALTH, type Health, healthOf, isLeaving, listApps, standingOf } from './model.ts';
 import { openUpload } from './upload.tsx';
 
 type Row = App & { readonly health?: Health };
@@ -46,9 +46,8 @@ export function AppList(): VNode {
       const all = (await listApps(rest)).sort(
         (a, b) => Number(a.shipped) - Number(b.shipped) || a.name.localeCompare(b.name),
       );
-      // An app may go between the two calls.
-      const healthOrNone = ({ uid, state }: App) =>
-        state === 'STAGED' ? undefined : healthOf(rest, uid).catch(() => undefined);
+      const healthOrNone = (app: App) =>
+        app.state === 'STAGED' || isLeaving(app) ? undefined : healthOf(rest, app.uid).catch(() => undefined);
       return Promise.all(all.map(async (app) => ({ ...app, health: await healthOrNone(app) })));
     },
     [],

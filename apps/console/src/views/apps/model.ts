@@ -66,3 +66,6 @@ export const listSigners = async (rest: Rest): Promise<Signer[]> =>
   (await rest.get<{ signers: Signer[] }>('/signers')).signers;
 export const healthOf = async (rest: Rest, id: string): Promise<Health> =>
   (await rest.get<{ app: Health }>(path`/apps/${id}/health`)).app;
+
+/** It may be gone before another call about it arrives. */
+export const isLeaving = ({ state }: App): boolean => state === 'UNINSTALLING' || state === 'CANCELING';
