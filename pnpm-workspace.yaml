@@ -6,7 +6,8 @@ packages:
   - examples/*
 
 onlyBuiltDependencies:
-  - better-sqlite3
+  # Version 13 brings its binaries, and building it would only call for Python and make.
+  - better-sqlite3@12.11.1
   - esbuild
 
 packageExtensions:

@@ -1,8 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { SQLITE_PACKAGE } from './sdk/src/sqlite-package.ts';
 
 export default defineConfig({
   test: {
+    alias: { 'better-sqlite3': SQLITE_PACKAGE },
     include: ['**/test/**/*.test.ts'],
     exclude: [
       '**/node_modules/**',

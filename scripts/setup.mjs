@@ -70,7 +70,7 @@ function install(withSqlite) {
     rmSync(join(root, 'node_modules'), { recursive: true, force: true });
   run('install dependencies', process.execPath, [...pnpm, 'install', ...flags]);
   if (withSqlite && runtime && runtime !== abi)
-    run('build SQLite for this Node', process.execPath, [...pnpm, '-r', 'rebuild', 'better-sqlite3']);
+    run('build SQLite for this Node', process.execPath, [...pnpm, '-r', 'rebuild', 'better-sqlite3@12']);
   writeFileSync(join(root, stamp), `${wanted} ${abi}`);
 }
 

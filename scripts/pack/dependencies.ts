@@ -18,7 +18,11 @@ export function runTimeNeeds(): Need[] {
     return [...Object.entries(dependencies), ...types].map(([name, range]) => ({ name, range, by }));
   });
   const { dependencies = {} } = readPackage(COMMAND);
-  const ofHost = HOST_MODULES.map((name) => ({ name, range: dependencies[name] ?? '*', by: COMMAND }));
+  const ofHost = [...HOST_MODULES, 'better-sqlite3-13'].map((name) => ({
+    name,
+    range: dependencies[name] ?? '*',
+    by: COMMAND,
+  }));
   return [...ofSources, ...ofHost].filter(({ name }) => isLibrary(name));
 }
 

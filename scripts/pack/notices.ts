@@ -4,7 +4,7 @@ import { children } from '../build/target.ts';
 import { isLibrary, readPackage, SOURCE_PACKAGES } from './packages.ts';
 
 /** npm installs these with their own licences, and nothing of them is bundled. */
-const NEVER_BUNDLED = /^(@types\/.*|better-sqlite3|cassandra-driver|esbuild|typescript)$/;
+const NEVER_BUNDLED = /^(@types\/.*|better-sqlite3(-13)?|cassandra-driver|esbuild|typescript)$/;
 const LICENCE_FILE = /^(licen[cs]e|copying|notice)/i;
 const HEADING = 'Caravan bundles code from the libraries below. Each is under its own licence.';
 

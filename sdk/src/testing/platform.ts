@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { KernelOptions, ShippedApp } from '@caravan/kernel';
 import { CaravanError } from '@caravan/kernel/model';
+import { SQLITE_PACKAGE } from '../sqlite-package.ts';
 
 interface Platform {
   readonly apps: readonly ShippedApp[];
@@ -31,7 +32,10 @@ export function shippedPlatform(without: readonly string[]): Platform {
       .filter(({ id }) => !without.includes(id))
       .map(({ id, essential }) => ({ folder: join(list, '../../apps', id), essential })),
     hostModules: Object.fromEntries(
-      ['better-sqlite3', 'cassandra-driver', 'reflect-metadata'].map((name) => [name, () => load(name)]),
+      ['better-sqlite3', 'cassandra-driver', 'reflect-metadata'].map((name) => [
+        name,
+        () => load(name === 'better-sqlite3' ? SQLITE_PACKAGE : name),
+      ]),
     ),
   };
 }

@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { CaravanError } from '@caravan/kernel/model';
-import Database from 'better-sqlite3';
 import { hasCode, reasonOf } from '../failure.ts';
+import { loadSqlite } from './sqlite.ts';
 
 /** Long enough for a process that was just killed to be gone. */
 const LOCK_WAIT_MS = 1000;
@@ -13,6 +13,7 @@ const LOCK_WAIT_MS = 1000;
  * No other code in the process may open `caravan.lock`: closing it would drop the lock.
  */
 export function claimDataFolder(folder: string): () => void {
+  const Database = loadSqlite();
   const pidFile = join(folder, 'caravan.pid');
   try {
     makeFolder(folder);
