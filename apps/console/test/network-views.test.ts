@@ -63,6 +63,13 @@ test('a fabric stands in tiers, and a new switch moves no other', () => {
   expect(after.places).toEqual({ ...before.places, s8: expect.anything() });
 });
 
+test('another network with the same dpids is arranged anew', () => {
+  const [star, line] = [(to: number) => [0, to], (to: number) => [to - 1, to]].map((pair) =>
+    networkOf(5, [1, 2, 3, 4].map(pair)),
+  );
+  expect(layOut(line, layOut(star))).toEqual(layOut(line));
+});
+
 test('a link that has gone is down until it is back', () => {
   const cut = networkOf(2, [], [], networkOf(2, [[0, 1]]));
   expect([...cut.cables.values()]).toMatchObject([{ state: 'down' }]);

@@ -1,6 +1,7 @@
 import type { Tone } from '@caravan/sdk/view';
 import { formDialog } from '../../widgets/index.ts';
 import { itemsOf } from '../network/actions.ts';
+import { nameOf } from '../network/switches.ts';
 
 export interface Device {
   readonly uid: string;
@@ -31,7 +32,8 @@ export interface Device {
   readonly status: { readonly code: string; readonly message: string };
 }
 
-export const titleOf = ({ identity, uid }: Device): string => identity.name || uid;
+export const titleOf = ({ identity, uid, dpid }: Device): string =>
+  identity.name || (dpid ? nameOf({ dpid, desc: identity.description ?? '' }) : uid);
 export const onlineTone = ({ online }: Device): Tone => (online ? 'good' : 'critical');
 
 function readEndpoint(text: string): [string, string] {

@@ -26,6 +26,7 @@ const DEVICES: readonly Column<Device>[] = [
   { title: 'State', width: 92, value: ({ online }) => (online ? 'Online' : 'Offline'), tone: onlineTone },
   { title: 'Type', value: ({ type }) => type },
   { title: 'Address', width: 130, value: ({ ip }) => ip },
+  { title: 'Dpid', width: 196, mono: true, optional: true, value: ({ dpid }) => dpid },
   {
     title: 'Reading',
     width: 120,

@@ -22,7 +22,7 @@ export const counted = (counter: Counter | undefined): number | undefined =>
 export const shortDpid = (dpid: string): string => dpid.replace(/^(00:){1,6}/, '');
 
 /** Open vSwitch describes itself as "None" until it is given a description. */
-export const nameOf = ({ desc, dpid }: Switch): string =>
+export const nameOf = ({ desc, dpid }: Pick<Switch, 'desc' | 'dpid'>): string =>
   /^\s*(none)?\s*$/i.test(desc) ? shortDpid(dpid) : desc;
 
 export const versionOf = ({ negotiated_version }: Switch): string => negotiated_version.replace(/\.0$/, '');

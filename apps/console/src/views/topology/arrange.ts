@@ -53,7 +53,7 @@ export function inTiers(
   const places = new Map<string, Point>();
   const step = Math.max(SPACING, HOST_WIDTH * Math.min(4, Math.max(...hostCounts.values())) + 24);
   const width = Math.min(bottom.length, MAX_ROW) * step;
-  const rise = Math.max(230, width / 8);
+  const rise = Math.max(step * 1.35, width / 8);
   const below = (id: string): number =>
     mean((neighbours.get(id) ?? []).flatMap((next) => places.get(next)?.x ?? []));
   // Switches with the same uplinks stand together.
@@ -105,11 +105,13 @@ export function byDistance(neighbours: Neighbours): Map<string, Point> {
     for (const other of others) terms.push({ a: pointOf(id), b: pointOf(other), hops: 1 });
 
   const longest = terms.reduce((most, { hops }) => Math.max(most, hops), 1);
+  // A prime stride mixes the terms. They are copied so that each round reads memory in order.
+  const mixed = terms.map(
+    (_, index) => ({ ...terms[(index * 1_000_003) % terms.length] }) as (typeof terms)[number],
+  );
   for (let round = 0; round < ROUNDS; round++) {
     const pace = longest ** 2 * (0.02 / longest ** 2) ** (round / (ROUNDS - 1));
-    for (let index = 0; index < terms.length; index++) {
-      // A prime stride mixes the terms.
-      const { a, b, hops } = terms[(index * 1_000_003 + round) % terms.length] as (typeof terms)[number];
+    for (const { a, b, hops } of mixed.reverse()) {
       const dx = a.x - b.x || 1e-3;
       const dy = a.y - b.y;
       const distance = Math.sqrt(dx * dx + dy * dy);

@@ -4,31 +4,38 @@ import { hostsBySwitch, type Network, neighboursOf } from './network.ts';
 export interface Layout {
   readonly places: Readonly<Record<string, Point>>;
   readonly tiered: boolean;
-  /** The numbers of switches, cables and switches with hosts when it was arranged. */
-  readonly counts: readonly number[];
+  /** The cables, and the switches with hosts, that it was arranged for. */
+  readonly cables: readonly string[];
+  readonly edges: readonly string[];
   /** The user has moved a switch, so it is never arranged again unasked. */
   readonly edited: boolean;
 }
 
-const GROWTH = 1.25;
 const HOST_DISTANCE = 105;
 
-/** Keeps every switch where it was, until the network has grown by a quarter. */
+function muchIsNew(now: readonly string[], before: readonly string[] = []): boolean {
+  const known = new Set(before);
+  return now.filter((id) => !known.has(id)).length > now.length / 4;
+}
+
+/** Keeps every switch where it was, until a quarter of the network is new. */
 export function layOut(network: Network, before?: Layout): Layout {
   const neighbours = neighboursOf(network);
   const hosts = new Map([...hostsBySwitch(network)].map(([dpid, list]) => [dpid, list.length]));
-  const counts = [network.switches.size, network.cables.size, hosts.size];
+  const [cables, edges] = [[...network.cables.keys()].sort(), [...hosts.keys()].sort()];
   const added = [...neighbours.keys()].filter((dpid) => !before?.places[dpid]);
-  const grown =
+  const changed =
     added.length > neighbours.size / 4 ||
-    counts.some((count, index) => count >= (before?.counts[index] ?? 0) * GROWTH && count > 0);
+    muchIsNew(cables, before?.cables) ||
+    muchIsNew(edges, before?.edges);
   const unrelated = added.length === neighbours.size;
-  if (!before || unrelated || (grown && !before.edited)) {
+  if (!before || unrelated || (changed && !before.edited)) {
     const tiers = inTiers(neighbours, hosts);
     return {
       places: Object.fromEntries(tiers ?? byDistance(neighbours)),
       tiered: tiers !== undefined,
-      counts,
+      cables,
+      edges,
       edited: false,
     };
   }

@@ -56,6 +56,8 @@ export function NetworkMap({ network, traffic, showHosts, emphasis, onPick }: Ma
       autounselectify: true,
       boxSelectionEnabled: false,
       textureOnViewport: large,
+      // Labels are scaled pictures, which look soft at the screen's own resolution.
+      pixelRatio: large ? 'auto' : Math.max(2, devicePixelRatio),
     });
     cy.on('tap', ({ target }) =>
       latest.current.onPick(target === cy ? undefined : target.id().replace(ACCESS, '')),

@@ -9,7 +9,7 @@ function stored(): Layout | undefined {
   try {
     const layout: Layout = JSON.parse(localStorage.getItem(KEY) ?? '');
     const sound = Object.values(layout.places).every(({ x, y }) => Number.isFinite(x + y));
-    return sound && Array.isArray(layout.counts) ? layout : undefined;
+    return sound && [layout.cables, layout.edges].every(Array.isArray) ? layout : undefined;
   } catch {
     return undefined;
   }
