@@ -2,7 +2,7 @@ import { Download, Play, Square } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { plural } from '../../core/format.ts';
-import { messageOf, path, rest } from '../../core/rest.ts';
+import { messageOf, path, rest, saveFile } from '../../core/rest.ts';
 import { useIsAdmin } from '../../core/session.ts';
 import { Button, type Column, Empty, Notice, openDialog, Select, Table } from '../../widgets/index.ts';
 import { useList } from '../network/listing.tsx';
@@ -68,9 +68,7 @@ async function record(
 
 function save({ rows }: Recording): void {
   const lines = rows.toReversed().map(({ number, summary, ...traced }) => `${JSON.stringify(traced)}\n`);
-  const url = URL.createObjectURL(new Blob(lines));
-  Object.assign(document.createElement('a'), { href: url, download: 'openflow-trace.jsonl' }).click();
-  setTimeout(() => URL.revokeObjectURL(url), 60_000);
+  saveFile(new Blob(lines), 'openflow-trace.jsonl');
 }
 
 function show({ message, bytes }: Traced): void {
