@@ -85,6 +85,15 @@ describe.concurrent.each(cases)('installed from %s on %s', (source, runtime) => 
       expect(String((await rest.get(origin + ITEMS)).bytes)).toContain('kettle');
     });
 
+    test('only Node 20 loads better-sqlite3 12, which can abort the process on Node 24', async ({
+      expect,
+    }) => {
+      const loaded = await shell(
+        `grep -o 'better-sqlite3[^/]*/' /proc/$(pgrep -P ${controller.pid})/maps | sort -u`,
+      );
+      expect(loaded).toBe(runtime === 'node-20' ? 'better-sqlite3/\n' : 'better-sqlite3-13/\n');
+    });
+
     test('the console loads, with every file that its page names', async ({ expect }) => {
       const page = await run(['curl', '-sSfkL', '--noproxy', '*', `${origin}/`]);
       const files = [...page.matchAll(/(?:src|href)="(\/[^"]+)"/g)].map(([, path]) => path);

@@ -5,7 +5,7 @@ import { makePrebuilds } from './prebuilds.ts';
 
 export default {
   description: 'installing Caravan, and Debian packages inside apps',
-  needs: [{ debian: ['curl', 'git', 'g++', 'make', 'python3', 'systemd'], npm: RUNTIMES }],
+  needs: [{ debian: ['curl', 'git', 'g++', 'make', 'procps', 'python3', 'systemd'], npm: RUNTIMES }],
   async prepare() {
     await makePrebuilds();
     await run(['npm', 'run', 'pack'], { cwd: CHECKOUT });
