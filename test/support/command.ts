@@ -3,7 +3,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 
-export const COMMAND = fileURLToPath(new URL('../../apps/caravan/bin/caravan.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../apps/caravan/bin/caravan.js', import.meta.url));
 
 export interface CommandOptions {
   readonly cwd?: string;

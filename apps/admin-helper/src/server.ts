@@ -1,8 +1,7 @@
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { Serial } from '@caravan/kernel';
 import { DEFAULT_LIMITS } from '@caravan/kernel/archive';
-import { CaravanError, messageOf } from '@caravan/kernel/model';
+import { CaravanError, messageOf, Serial } from '@caravan/kernel/model';
 import type { TeamAddress } from './address.ts';
 import type { Packages } from './packages.ts';
 import { type Policy, provenPackage, refused } from './proof.ts';

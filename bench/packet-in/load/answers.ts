@@ -2,7 +2,7 @@
 import { OF_1_0, type WireVersion } from './wire.ts';
 
 export const NO_BUFFER = 0xffffffff;
-export const NOT_FOUND = -1;
+const NOT_FOUND = -1;
 /** Ports are compared by their low 16 bits, where both versions agree. */
 export const FLOOD_PORTS: readonly number[] = [0xfffb, 0xfffc];
 

@@ -5,4 +5,3 @@ export { refusedExits } from './containment/process.ts';
 export { Kernel } from './kernel.ts';
 export type { Clock, InlineApp, KernelOptions, Quarantine, ShippedApp } from './options.ts';
 export { DurableList } from './util/durable.ts';
-export { Serial } from './util/serial.ts';

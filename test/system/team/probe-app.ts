@@ -2,7 +2,7 @@ import { appZip } from '../../support/apps.ts';
 
 export const PROBE = 'test.probe';
 /** The priority of the flows that the probe writes. They match frames that nobody sends. */
-export const MARK_PRIORITY = 7;
+const MARK_PRIORITY = 7;
 
 const source = (version, failsAt) => `
   import { Action, Controller, Coordination, component, setting, Team, Type, Web } from '@caravan/sdk';

@@ -1,4 +1,4 @@
-/** Runs tasks one at a time, in the order given. */
+/** Runs tasks one at a time, in the order given. A failure reaches only its own caller. */
 export class Serial {
   #last: Promise<unknown> = Promise.resolve();
 

@@ -177,7 +177,7 @@ export class Lifecycle {
 }
 
 /** Something that the component uses is out of order for now, such as a database. That is not its fault. */
-export function isPassing(error: unknown): boolean {
+function isPassing(error: unknown): boolean {
   return error instanceof CaravanError && error.kind === 'unavailable';
 }
 

@@ -19,7 +19,7 @@ export interface Layout {
   writeFrom(writer: Writer, source: Fields): void;
 }
 
-export const NO_FIELDS: Fields = Object.freeze({});
+const NO_FIELDS: Fields = Object.freeze({});
 
 function describe(value: unknown): string {
   if (value === undefined) return 'nothing';

@@ -1,7 +1,6 @@
-import { CaravanError, component, type Static, Type, Web } from '@caravan/sdk';
+import { CaravanError, component, Serial, type Static, Type, Web } from '@caravan/sdk';
 import { NewName } from './schemas.ts';
 import { TokenStore } from './token-store.ts';
-import { Turns } from './turns.ts';
 
 const TOKENS = '/sdn/v2.0/tokens';
 /** The holder of all lasting tokens, so that none ends with the admin who made it. */
@@ -26,7 +25,7 @@ export const tokenRoutes = component({
   name: 'token-routes',
   needs: { web: Web, tokens: TokenStore },
   activate({ web, tokens }) {
-    const changes = new Turns();
+    const changes = new Serial();
 
     async function list(): Promise<Static<typeof TokenJson>[]> {
       const rows = await tokens.heldBy(HOLDER);
@@ -88,7 +87,7 @@ export const tokenRoutes = component({
       }),
       handle({ body: { token } }, reply) {
         reply.header('Cache-Control', 'no-store');
-        return changes.take(() => create(token.name, token.lifetime));
+        return changes.run(() => create(token.name, token.lifetime));
       },
     });
     web.route({

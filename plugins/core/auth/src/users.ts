@@ -8,11 +8,11 @@ import {
   type IdentityProvider,
   type Role,
   type RowOf,
+  Serial,
   Type,
 } from '@caravan/sdk';
 import { hashPassword, PasswordHash, passwordMatches } from './password.ts';
 import { DEFAULT_DOMAIN, RoleName } from './schemas.ts';
-import { Turns } from './turns.ts';
 
 export const User = entity({
   name: 'users',
@@ -37,7 +37,7 @@ const infoOf = ({ name, role }: User): UserInfo => ({ name, role });
 /** The users in the controller's own store. */
 export class Users implements IdentityProvider {
   /** One change at a time, or two admins could remove each other. */
-  readonly #changes = new Turns();
+  readonly #changes = new Serial();
   readonly #verified = new WeakMap<Identity, User>();
 
   constructor(
@@ -63,7 +63,7 @@ export class Users implements IdentityProvider {
   }
 
   add(name: string, role: Role, password: string): Promise<UserInfo> {
-    return this.#changes.take(async () => {
+    return this.#changes.run(async () => {
       if (await this.stored.get(name))
         throw new CaravanError(
           'conflict',
@@ -87,7 +87,7 @@ export class Users implements IdentityProvider {
   }
 
   update(name: string, { role, password }: UserChanges): Promise<UserInfo> {
-    return this.#changes.take(async () => {
+    return this.#changes.run(async () => {
       const old = await this.#existing(name);
       const user = { ...old, role: role ?? old.role };
       if (password === undefined && user.role === old.role) return infoOf(old);
@@ -100,7 +100,7 @@ export class Users implements IdentityProvider {
 
   /** Makes the user an admin with this password, whether or not there was such a user. */
   recover(name: string, password: User['password']): Promise<void> {
-    return this.#changes.take(async () => {
+    return this.#changes.run(async () => {
       const id = (await this.stored.get(name))?.id ?? idOf(name);
       const user: User = { name, id, role: 'admin', password };
       await this.#loggedOut(user, () => this.stored.put(user));
@@ -108,7 +108,7 @@ export class Users implements IdentityProvider {
   }
 
   remove(name: string): Promise<void> {
-    return this.#changes.take(async () => {
+    return this.#changes.run(async () => {
       const user = await this.#existing(name);
       await this.#keepAnAdminBesides(user);
       await this.#loggedOut(user, () => this.stored.delete(name));

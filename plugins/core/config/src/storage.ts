@@ -7,6 +7,7 @@ import {
   component,
   entity,
   optional,
+  Serial,
   Store,
   Team,
   type Topic,
@@ -52,13 +53,8 @@ export const storage = component({
   async activate({ store, configurations, apps, shared, team }, { log, every }) {
     const rows = await store.open(Overrides);
     let restored = new Set<string>();
-    let lastTurn: Promise<unknown> = Promise.resolve();
-    /** Loading and changing take turns, or a row read before a change could undo it. */
-    function inTurn<T>(task: () => Promise<T>): Promise<T> {
-      const turn = lastTurn.then(task);
-      lastTurn = turn.catch(() => {});
-      return turn;
-    }
+    // Loading and changing take turns, or a row read before a change could undo it.
+    const turns = new Serial();
     async function load(): Promise<void> {
       const stored = new Map<string, ConfigOverrides>();
       for await (const row of rows.scan()) stored.set(row.component, row.values);
@@ -71,7 +67,7 @@ export const storage = component({
     // A team shares the store. A message says when to read it again, and a timer makes up for lost ones.
     const reload = (): void => {
       if (!team.current?.peers().length) return;
-      inTurn(load).catch((err: unknown) => log.warn({ err }, "Could not read the team's configuration"));
+      turns.run(load).catch((err: unknown) => log.warn({ err }, "Could not read the team's configuration"));
     };
     let subscribed: Coordination | undefined;
     const follow = async (): Promise<void> => {
@@ -100,7 +96,7 @@ export const storage = component({
         const { id, app } = configurations.get(idOrAlias);
         const save = (values: ConfigOverrides): Promise<void> =>
           Object.keys(values).length > 0 ? rows.put({ component: id, app, values }) : rows.delete(id);
-        const changed = await inTurn(async () => {
+        const changed = await turns.run(async () => {
           if (team.current?.peers().length) await load();
           restored.add(id);
           return configurations.update(id, changes, save);

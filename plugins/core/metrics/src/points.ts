@@ -31,7 +31,7 @@ const COLUMNS: Readonly<Record<MetricType, Readonly<Record<string, Rule>>>> = {
 
 export const METRIC_TYPES = Object.keys(COLUMNS) as MetricType[];
 
-export function merge(type: MetricType, a: Point, b: Point): Point {
+function merge(type: MetricType, a: Point, b: Point): Point {
   const span = a.span + b.span;
   const values = Object.values(COLUMNS[type]).flatMap((rule, column) => {
     const [x, y] = [a.values[column], b.values[column]];

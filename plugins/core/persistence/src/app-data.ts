@@ -1,4 +1,4 @@
-import { CaravanError } from '@caravan/sdk';
+import { CaravanError, Serial } from '@caravan/sdk';
 import type { Change, Table } from './backend.ts';
 import { type Catalogue, type Entry, type Generation, newGeneration, replaced } from './catalogue.ts';
 import type { Definition } from './definition.ts';
@@ -22,7 +22,7 @@ export interface Opener {
 export class AppData {
   /** Tables whose writes must be remembered for undoing. */
   readonly #logged = new Set<string>();
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Serial();
   #loggedWrites = 0;
 
   constructor(
@@ -70,7 +70,7 @@ export class AppData {
     // Writes keep their order when a trial ends while some still wait their turn.
     if (this.#loggedWrites === 0 && !this.#logged.has(table.id)) return this.snapshots.write(table, changes);
     this.#loggedWrites++;
-    return this.#inTurn(async () => {
+    return this.#changes.run(async () => {
       try {
         if (this.#logged.has(table.id)) await this.undo.remember(table, changes);
         await this.snapshots.write(table, changes);
@@ -102,15 +102,9 @@ export class AppData {
     return this.catalogue.backend.sharing?.self;
   }
 
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.#last.then(step);
-    this.#last = result.catch(() => {});
-    return result;
-  }
-
   /** In turn, and apart from the steps of other controllers too. */
   #exclusively<T>(step: () => Promise<T>): Promise<T> {
-    return this.#inTurn(() => this.catalogue.backend.sharing?.locked(this.app, step) ?? step());
+    return this.#changes.run(() => this.catalogue.backend.sharing?.locked(this.app, step) ?? step());
   }
 
   /** Whether it is the work of another controller that is still alive. */

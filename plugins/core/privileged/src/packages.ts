@@ -9,6 +9,7 @@ import {
   messageOf,
   optional,
   perApp,
+  Serial,
 } from '@caravan/sdk';
 import { Helper } from './helper.ts';
 
@@ -53,16 +54,11 @@ export const debianPackages = component({
     }
 
     // In the order of the calls, over restarts of the app too: a removal must not overtake its installation.
-    let last: Promise<unknown> = Promise.resolve();
-    function inTurn(...request: Parameters<typeof perform>): ReturnType<typeof perform> {
-      const turn = last.then(() => perform(...request));
-      last = turn.catch(() => {});
-      return turn;
-    }
+    const turns = new Serial();
 
     return perApp<DebianPackages>(({ app }) => ({
-      install: (path) => inTurn('install', app, path) as Promise<DebianPackage>,
-      remove: (path) => inTurn('remove', app, path),
+      install: (path) => turns.run(() => perform('install', app, path)) as Promise<DebianPackage>,
+      remove: (path) => turns.run(() => perform('remove', app, path)),
     }));
   },
 });

@@ -4,7 +4,7 @@ import { mkdir, open, readFile, rename, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { SecureContextOptions } from 'node:tls';
-import { CaravanError, type Host, messageOf } from '@caravan/sdk';
+import { CaravanError, type Host, messageOf, Serial } from '@caravan/sdk';
 
 export const tlsOptionsFor = (pem: string): SecureContextOptions => ({
   key: pem,
@@ -16,7 +16,7 @@ export const tlsOptionsFor = (pem: string): SecureContextOptions => ({
 export class ServerCertificate {
   onReplaced: (() => void) | undefined;
   #pem = '';
-  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Serial();
   readonly #folder: string;
   readonly #file: string;
 
@@ -59,7 +59,7 @@ export class ServerCertificate {
 
   /** Stores the pair, then shows it to new connections. */
   replace(pem: string): Promise<void> {
-    const change = this.#lastChange.then(async () => {
+    return this.#changes.run(async () => {
       await writeSecret(this.#file, pem).catch((cause: unknown) => {
         const message = `Cannot write ${this.#file} (${messageOf(cause)}). The old certificate stays in use.`;
         throw new CaravanError('unavailable', 'certificate-not-stored', message, { cause });
@@ -68,8 +68,6 @@ export class ServerCertificate {
       this.onReplaced?.();
       await this.#publish();
     });
-    this.#lastChange = change.catch(() => {});
-    return change;
   }
 
   #publish(): Promise<void> {

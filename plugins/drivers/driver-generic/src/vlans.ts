@@ -1,4 +1,4 @@
-import { CaravanError, type Snmp, type SnmpWrite, type Vlan, type VlanHandler } from '@caravan/sdk';
+import { CaravanError, Serial, type Snmp, type SnmpWrite, type Vlan, type VlanHandler } from '@caravan/sdk';
 import { readInterfaceNames } from './interfaces.ts';
 import { missingMib, textOf } from './mib.ts';
 import { portList, portsIn } from './port-list.ts';
@@ -27,7 +27,7 @@ interface Bridge {
 
 /** Static VLANs through Q-BRIDGE-MIB. */
 export class QBridgeVlans implements VlanHandler {
-  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Serial();
 
   constructor(private readonly snmp: Snmp) {}
 
@@ -54,12 +54,10 @@ export class QBridgeVlans implements VlanHandler {
 
   /** One at a time, since a change rewrites the port lists that it has read. */
   #change(plan: (bridge: Bridge) => SnmpWrite[]): Promise<void> {
-    const done = this.#lastChange.then(async () => {
+    return this.#changes.run(async () => {
       const writes = plan(await this.#read());
       if (writes.length > 0) await this.snmp.set(writes);
     });
-    this.#lastChange = done.catch(() => {});
-    return done;
   }
 
   async #read(): Promise<Bridge> {

@@ -7,6 +7,7 @@ import {
   parseDpid,
   parseInput,
   portKey,
+  Serial,
   type Store,
   type SuppressedPorts,
   type SwitchPort,
@@ -29,7 +30,7 @@ export class Suppression implements SuppressedPorts {
   onStored: () => void = () => {};
   /** Set when another member has written to the store. */
   isStale = true;
-  #lastChange: Promise<void> = Promise.resolve();
+  readonly #changes = new Serial();
 
   private constructor(private readonly dao: DaoOf<typeof SuppressedPort>) {}
 
@@ -48,7 +49,7 @@ export class Suppression implements SuppressedPorts {
   }
 
   add(given: readonly SwitchPort[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.run(async () => {
       const ports = [...checked(given)];
       if (this.#ports.size + ports.filter(([id]) => !this.#ports.has(id)).length > MAX_PORTS) {
         const message = `At most ${MAX_PORTS} ports can be suppressed; release some first.`;
@@ -61,7 +62,7 @@ export class Suppression implements SuppressedPorts {
   }
 
   remove(given: readonly SwitchPort[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.run(async () => {
       const ports = [...checked(given)];
       if (ports.length > 0) await this.dao.batch(ports.map(([id]) => ({ delete: id })));
       for (const [id, at] of ports) this.#set(id, at, false);
@@ -73,14 +74,16 @@ export class Suppression implements SuppressedPorts {
   async refresh(): Promise<void> {
     if (!this.isStale) return;
     this.isStale = false;
-    await this.#inTurn(async () => {
-      const stored = new Map<string, SwitchPort>();
-      for await (const { id, dpid, port } of this.dao.scan()) stored.set(id, { dpid, port });
-      for (const [id, at] of [...this.#ports, ...stored]) this.#set(id, at, stored.has(id));
-    }).catch((error: unknown) => {
-      this.isStale = true;
-      throw error;
-    });
+    await this.#changes
+      .run(async () => {
+        const stored = new Map<string, SwitchPort>();
+        for await (const { id, dpid, port } of this.dao.scan()) stored.set(id, { dpid, port });
+        for (const [id, at] of [...this.#ports, ...stored]) this.#set(id, at, stored.has(id));
+      })
+      .catch((error: unknown) => {
+        this.isStale = true;
+        throw error;
+      });
   }
 
   #set(id: string, at: SwitchPort, isSuppressed: boolean): void {
@@ -88,12 +91,6 @@ export class Suppression implements SuppressedPorts {
     if (isSuppressed) this.#ports.set(id, at);
     else this.#ports.delete(id);
     this.onChange(at);
-  }
-
-  #inTurn(change: () => Promise<void>): Promise<void> {
-    const result = this.#lastChange.then(change);
-    this.#lastChange = result.catch(() => {});
-    return result;
   }
 }
 

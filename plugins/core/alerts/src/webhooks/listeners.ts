@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Alert, CaravanError, type DaoOf, entity, type RowOf, Type } from '@caravan/sdk';
+import { type Alert, CaravanError, type DaoOf, entity, type RowOf, Serial, Type } from '@caravan/sdk';
 import { alertJson } from '../model.ts';
 import type { Topics } from '../topics.ts';
 import type { Courier } from './courier.ts';
@@ -29,7 +29,7 @@ export interface LiveListener extends Listener {
 /** The stored webhook listeners, each with its couriers. */
 export class Listeners {
   readonly #live = new Map<string, LiveListener>();
-  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Serial();
 
   constructor(
     private readonly rows: DaoOf<typeof ListenerRows>,
@@ -40,7 +40,7 @@ export class Listeners {
 
   /** Takes on what the store holds, which another member may have changed. */
   load(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.run(async () => {
       const gone = new Set(this.#live.keys());
       for await (const row of this.rows.scan()) gone.delete(this.#install(row).uid);
       for (const uid of gone) this.#uninstall(uid);
@@ -58,7 +58,7 @@ export class Listeners {
   }
 
   add(draft: Draft): Promise<LiveListener> {
-    return this.#inTurn(() => {
+    return this.#changes.run(() => {
       if (this.#live.size < MAX_LISTENERS) return this.#save({ ...draft, uid: randomUUID() });
       throw new CaravanError(
         'conflict',
@@ -69,11 +69,11 @@ export class Listeners {
   }
 
   replace(uid: string, draft: Draft): Promise<LiveListener> {
-    return this.#inTurn(() => this.#save({ ...draft, uid: this.get(uid).uid }));
+    return this.#changes.run(() => this.#save({ ...draft, uid: this.get(uid).uid }));
   }
 
   remove(uid: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.run(async () => {
       await this.rows.delete(this.get(uid).uid);
       this.#uninstall(uid);
       this.onStored();
@@ -92,12 +92,6 @@ export class Listeners {
 
   stop(): void {
     for (const { couriers } of this.#live.values()) for (const courier of couriers.values()) courier.stop();
-  }
-
-  #inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const result = this.#lastChange.then(change);
-    this.#lastChange = result.catch(() => {});
-    return result;
   }
 
   async #save(listener: Listener): Promise<LiveListener> {

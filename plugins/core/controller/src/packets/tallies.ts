@@ -1,6 +1,6 @@
 import type { PacketCount } from '@caravan/sdk';
 
-export class Tally {
+class Tally {
   packets = 0;
   bytes = 0;
 

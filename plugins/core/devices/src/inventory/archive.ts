@@ -1,5 +1,4 @@
-import type { DaoOf, Store } from '@caravan/sdk';
-import { Queue } from '../queue.ts';
+import { type DaoOf, Serial, type Store } from '@caravan/sdk';
 import type { Environment } from '../settings.ts';
 import { FACTS, type Facts, SETTINGS, type Settings } from './records.ts';
 
@@ -18,7 +17,7 @@ export class Archive {
   /** Hears which devices this member has written. */
   onWritten: (uids: readonly string[]) => void = () => {};
   /** Whoever reads rows and acts on them does both in one task. */
-  readonly queue = new Queue();
+  readonly queue = new Serial();
   readonly #unwritten = new Map<string, Facts>();
   #scheduled = false;
 

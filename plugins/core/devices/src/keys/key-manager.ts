@@ -7,11 +7,11 @@ import {
   messageOf,
   type NewDeviceKey,
   type RowOf,
+  Serial,
   type SnmpCredentials,
   Type,
 } from '@caravan/sdk';
 import { deviceError } from '../errors.ts';
-import { Queue } from '../queue.ts';
 import { checkKey } from './check.ts';
 import type { Vault } from './vault.ts';
 
@@ -48,7 +48,7 @@ export const covers = ({ networks }: DeviceKey, ip: string): boolean =>
 export class KeyManager implements DeviceKeys {
   /** Gets the keys that came, changed or went, and whether this member did it. */
   onChange: (keys: readonly DeviceKey[], here: boolean) => void = () => {};
-  readonly #queue = new Queue();
+  readonly #queue = new Serial();
   #keys = new Map<string, HeldKey>();
 
   constructor(

@@ -1,4 +1,4 @@
-import type { Serializer, Topic } from '@caravan/sdk';
+import { Serial, type Serializer, type Topic } from '@caravan/sdk';
 import type { Change } from '../kv/kv.ts';
 import { pause } from '../kv/pause.ts';
 import type { Client } from './client.ts';
@@ -8,15 +8,13 @@ const RETRY_MS = 250;
 /** A topic is one key, and each write to it is a message. The store's history gives the order. */
 export function topic<T>(client: Client, name: string, serializer: Serializer<T>): Topic<T> {
   const key = client.prefix('topic', name);
-  let lastPublished: Promise<unknown> = Promise.resolve();
+  const publishing = new Serial();
 
   return {
     async publish(message) {
       const value = client.encode(serializer, message);
       client.forWrite();
-      const published = lastPublished.then(() => client.kv.commit({ put: [{ key, value }] }));
-      lastPublished = published.catch(() => {});
-      await published;
+      await publishing.run(() => client.kv.commit({ put: [{ key, value }] }));
     },
 
     subscribe: (listener, { onMissed } = {}) =>
