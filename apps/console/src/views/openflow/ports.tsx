@@ -64,11 +64,12 @@ export function Ports({ dpid }: { dpid: string }): VNode {
     align: 'right',
     render: (port) =>
       stateOf(port) === 'Disabled' ? (
-        <Button small onClick={() => act(port, 'enable')}>
+        <Button key="enable" small onClick={() => act(port, 'enable')}>
           Enable
         </Button>
       ) : (
         <Button
+          key="disable"
           small
           onClick={() =>
             ifConfirmed(

@@ -25,6 +25,7 @@ const LARGE = 300;
 const READABLE = 0.55;
 
 function fit(cy: Core, shown: Collection = cy.elements()): void {
+  cy.resize();
   const { x1, y1, w, h } = shown.boundingBox();
   const zoom = Math.max(cy.minZoom(), Math.min(1.25, (cy.width() - 56) / w, (cy.height() - 130) / h));
   cy.viewport({

@@ -16,6 +16,8 @@ export function mapStyle(large: boolean): StylesheetJson {
   const [busy, route, critical, warning] = ['--series-1', '--series-2', '--critical', '--series-3'].map(
     themeColor,
   );
+  // Seen from afar, a line is thinner than a pixel.
+  const idle = large ? muted : line;
   const label = {
     label: 'data(label)',
     'font-family': themeColor('--font'),
@@ -68,7 +70,7 @@ export function mapStyle(large: boolean): StylesheetJson {
       color: muted,
       'font-size': 10.5,
       width: large ? 3 : 1.5,
-      'line-color': line,
+      'line-color': idle,
       'curve-style': large ? 'haystack' : 'bezier',
       'haystack-radius': 0,
       'overlay-opacity': 0,
@@ -79,7 +81,7 @@ export function mapStyle(large: boolean): StylesheetJson {
     'edge[dx]': { 'text-margin-x': 'data(dx)', 'text-margin-y': 'data(dy)' },
     'edge[load > 0]': {
       width: large ? 'mapData(load, 0, 1, 3, 10)' : 'mapData(load, 0, 1, 1.5, 4.5)',
-      'line-color': `mapData(load, 0, 1, ${line}, ${busy})`,
+      'line-color': `mapData(load, 0, 1, ${idle}, ${busy})`,
     },
     '.multi-hop, .tunnel': { 'line-style': 'dotted' },
     '.one-way': { 'line-color': warning, 'line-style': 'dashed' },
@@ -87,7 +89,7 @@ export function mapStyle(large: boolean): StylesheetJson {
       'line-color': critical,
       'line-style': 'dashed',
       'curve-style': 'bezier',
-      width: large ? 10 : 2,
+      width: large ? 7 : 2,
       color: critical,
       'text-border-color': critical,
       'z-index': 2,
