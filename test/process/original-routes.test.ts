@@ -187,3 +187,13 @@ test.each([
     { [key]: { val: text, def_val: text, desc: text } },
   ]);
 });
+
+test.each([
+  [431, 'headers-too-large', { padding: 'a'.repeat(17_000) }],
+  [400, 'bad-request', { 'content-length': 'many' }],
+])('a request that cannot be read gets a %i with the usual error body', async (status, code, headers) => {
+  expect(await controller.rest.request('GET', '/alerts', undefined, headers)).toMatchObject({
+    status,
+    body: { code, error: 'java.lang.IllegalArgumentException' },
+  });
+});

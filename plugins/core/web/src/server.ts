@@ -3,6 +3,7 @@ import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { CaravanError, type Host, messageOf, type Scope } from '@caravan/sdk';
 import Fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
 import type { ServerCertificate } from './certificate.ts';
+import { refuseUnreadable } from './client-errors.ts';
 import type { Dispatcher } from './dispatcher.ts';
 import { unexpected } from './errors.ts';
 import { sendError } from './reply.ts';
@@ -26,6 +27,7 @@ export async function serve(
     https: certificate.tlsOptions,
     requestTimeout: REQUEST_TIMEOUT_MS,
     exposeHeadRoutes: false,
+    clientErrorHandler: refuseUnreadable,
     schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     frameworkErrors: (error: Error, _request: FastifyRequest, reply: FastifyReply) =>
       sendError(reply, new CaravanError('invalid', 'bad-url', `${error.message}.`)),
