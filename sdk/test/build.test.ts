@@ -56,6 +56,14 @@ describe('buildApp', () => {
     ]);
   });
 
+  it.each([
+    ['{}', '3.1.0'],
+    ['{"version": "2.0.0"}', '2.0.0'],
+  ])("gives a bundle with %s the version %s, by default the app's", async (declared, version) => {
+    const { files } = await build({ version: '3.1.0', files: { 'src/bundle.json': declared } });
+    expect(JSON.parse(textOf(files, 'bundles/main/bundle.json')).version).toBe(version);
+  });
+
   it('ships assets, without hidden files', async () => {
     const { files } = await build({ files: { 'assets/ui/é.html': '<p>', 'assets/.env': 'secret' } });
     expect([...files.keys()].filter((path) => path.startsWith('assets'))).toEqual(['assets/ui/é.html']);

@@ -4,6 +4,7 @@ import {
   type BundleManifest,
   type Manifest,
   parseBundleManifest,
+  parseJson,
   parseManifest,
 } from '@caravan/kernel/archive';
 import { CaravanError } from '@caravan/kernel/model';
@@ -70,8 +71,10 @@ function readBundle(project: string, app: Manifest, name: string): BundleSource 
     if (!entry) continue;
     const path = `${home}/bundle.json`;
     const declared = existsSync(join(project, path));
-    const bytes = declared ? readFileSync(join(project, path)) : jsonFile({ version: app.version });
-    return { name, entry, manifest: parseBundleManifest(bytes, path) };
+    const bytes = declared ? readFileSync(join(project, path)) : jsonFile({});
+    const manifest = parseBundleManifest(bytes, path);
+    const hasVersion = 'version' in Object(parseJson(bytes, path));
+    return { name, entry, manifest: hasVersion ? manifest : { ...manifest, version: app.version } };
   }
   const wanted = homes.map((home) => `${home}/index.ts`).join(' or ');
   const message = `manifest.json lists the bundle "${name}" in "order", but there is no ${wanted}.`;
