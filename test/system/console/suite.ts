@@ -1,6 +1,7 @@
+import { openVSwitchNeeds } from '../support/open-vswitch.ts';
 import type { Suite } from '../support/suite.ts';
 
 export default {
   description: 'the web console in a real Chromium',
-  needs: [{ debian: ['chromium', 'fonts-dejavu-core'] }],
+  needs: [openVSwitchNeeds, { debian: ['chromium', 'fonts-dejavu-core'] }],
 } satisfies Suite;
