@@ -66,7 +66,7 @@ export default {
   isolated: true,
 
   async run({ quick }) {
-    const bed = await Testbed.start();
+    const bed = await Testbed.start(3, ['--heartbeat-interval=50', '--election-timeout=500']);
     try {
       await bed.form();
       const first = bed.members[0] as Member;

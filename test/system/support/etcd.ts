@@ -20,6 +20,7 @@ export class EtcdCluster {
     private readonly folder: string,
     private readonly nodes: readonly EtcdNode[],
     private readonly credentials: Credentials,
+    private readonly moreFlags: readonly string[] = [],
   ) {
     this.urls = nodes.map(({ address }) => `https://${address}:2379`);
   }
@@ -75,6 +76,7 @@ export class EtcdCluster {
       ...[`--listen-client-urls=${this.urls[index]}`, `--advertise-client-urls=${this.urls[index]}`],
       ...[`--listen-peer-urls=${peerUrls[index]}`, `--initial-advertise-peer-urls=${peerUrls[index]}`],
       ...[`--initial-cluster=${peerUrls.map((url, at) => `e${at}=${url}`).join(',')}`, '--pre-vote'],
+      ...this.moreFlags,
       ...tls.flatMap((flag) => [`--${flag}`, `--peer-${flag}`]),
     );
   }

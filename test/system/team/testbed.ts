@@ -32,14 +32,14 @@ export class Testbed {
     private readonly removeFolder: () => void,
   ) {}
 
-  static async start(size = 3): Promise<Testbed> {
+  static async start(size = 3, etcdFlags: readonly string[] = []): Promise<Testbed> {
     const hosts = await createHosts(size);
     const folder = scratchFolder();
     const credentials = await makeCredentials(folder.path, [
       ...hosts.map(({ address }) => address),
       '127.0.0.1',
     ]);
-    const etcd = new EtcdCluster(folder.path, hosts.slice(0, 3), credentials);
+    const etcd = new EtcdCluster(folder.path, hosts.slice(0, 3), credentials, etcdFlags);
     const [cassandra] = await Promise.all([startCassandra({ address: OUTSIDE, secure: true }), etcd.start()]);
     const members = hosts.map((host) => {
       const env = {
