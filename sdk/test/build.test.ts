@@ -121,6 +121,17 @@ describe('buildApp', () => {
     await expect(build(app)).rejects.toThrow(message);
   });
 
+  it('warns of a misspelt key', async () => {
+    const { warnings } = await build({
+      manifest: { require: {} },
+      files: { 'src/bundle.json': '{"import": {}}' },
+    });
+    expect(warnings).toEqual([
+      expect.stringMatching(/^manifest.json: "require" is not a known key.* requires,/),
+      expect.stringMatching(/^src\/bundle.json: "import" is not a known key/),
+    ]);
+  });
+
   it('explains a folder that is no project', async () => {
     await expect(buildApp(scratch())).rejects.toThrow(/has no manifest\.json.*caravan new/);
   });

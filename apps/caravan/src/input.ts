@@ -8,8 +8,12 @@ const LIMITS = { 'app zip': 256, 'key file': 1, 'config file': 1, 'key file or a
 /** Reads a file that the user named. */
 export function readInput(path: string, what: keyof typeof LIMITS): Buffer {
   try {
-    if (statSync(path).size > LIMITS[what] * MEGABYTE)
-      throw new Error(`it is larger than ${LIMITS[what]} MB`);
+    const status = statSync(path);
+    if (status.isDirectory())
+      throw new Error(
+        `it is a folder${what === 'app zip' ? '; "caravan build" makes the zip, in its dist' : ''}`,
+      );
+    if (status.size > LIMITS[what] * MEGABYTE) throw new Error(`it is larger than ${LIMITS[what]} MB`);
     return readFileSync(path);
   } catch (cause) {
     throw new CaravanError(

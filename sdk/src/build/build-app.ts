@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { type AppFiles, describeApp, type Manifest } from '@caravan/kernel/archive';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type AppFiles, describeApp, type Manifest, unknownKeyWarnings } from '@caravan/kernel/archive';
 import { compileBundle } from './compile.ts';
 import { jsonFile, listFiles } from './files.ts';
 import { readProject } from './project.ts';
@@ -31,7 +31,9 @@ export async function buildApp(folder: string, { typeCheck = true }: BuildOption
   const project = readProject(folder);
   const files = new Map<string, Uint8Array>([['manifest.json', jsonFile(project.manifest)]]);
   const inputs: string[] = [];
-  const warnings: string[] = [];
+  const warnings = ['manifest.json', ...project.bundles.map(({ entry }) => `${dirname(entry)}/bundle.json`)]
+    .filter((path) => existsSync(join(project.folder, path)))
+    .flatMap((path) => unknownKeyWarnings(readFileSync(join(project.folder, path)), path));
 
   const compiling = project.bundles.map((bundle) => ({ bundle, result: compileBundle(project, bundle) }));
   // All run at once, and the first bundle in order is the one whose errors are shown.

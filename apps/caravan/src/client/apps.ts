@@ -8,6 +8,7 @@ export interface RestApp {
   readonly version: string;
   readonly state: AppState;
   readonly shipped: boolean;
+  readonly running: boolean;
   readonly staged?: { readonly version: string };
   readonly failure?: { readonly message: string };
 }

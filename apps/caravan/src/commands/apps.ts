@@ -64,9 +64,10 @@ async function list(id: string | undefined, options: Options): Promise<void> {
   print(options, { apps }, ...table(['ID', 'VERSION', 'STATE', 'NAME', 'NOTES'], rows));
 }
 
-function notesOn({ shipped, staged, failure }: RestApp): string {
+function notesOn({ uid, state, running, shipped, staged, failure }: RestApp): string {
   const notes = [
     shipped && 'shipped',
+    state === 'ACTIVE' && !running && `waiting: see "caravan why ${uid}"`,
     staged && `${staged.version} is staged`,
     failure?.message.split('\n')[0],
   ];

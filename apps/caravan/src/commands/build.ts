@@ -43,5 +43,6 @@ async function build(folder: string, options: Options): Promise<void> {
     `Built ${id} ${version} into ${zip}`,
     `Signer: ${signer}`,
     `Next: caravan deploy ${shellWord(zip)}`,
+    `The first time, do this before: caravan login && caravan signers add ${shellWord(zip)}`,
   );
 }

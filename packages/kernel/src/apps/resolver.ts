@@ -41,7 +41,9 @@ export function resolve({ manifest, bundles }: Revision, running: readonly Runti
     );
     if (found && inRange(found.handle.version, range)) resolution.uses.add(found);
     else {
-      const but = found ? `version ${found.handle.version} is running` : 'that app is not running';
+      const but = found
+        ? `version ${found.handle.version} is running`
+        : 'that app is not installed or not running';
       const message = `${manifest.id} requires the app ${id} ${range}, but ${but}.`;
       resolution.unmet.push({ code: 'missing-app', name: id, message });
     }

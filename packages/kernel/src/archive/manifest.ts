@@ -105,6 +105,16 @@ export function parseBundleManifest(bytes: Uint8Array, path: string): BundleMani
   return { version, imports, exports };
 }
 
+/** A controller ignores keys that it does not know, since a newer one may. For their author they are likely typos. */
+export function unknownKeyWarnings(bytes: Uint8Array, path: string): string[] {
+  const known = Object.keys((path === MANIFEST ? ManifestSchema : BundleSchema).properties);
+  return Object.keys(parseJson(bytes, path) as object)
+    .filter((key) => !known.includes(key) && !key.startsWith('$'))
+    .map(
+      (key) => `${path}: ${quote(key)} is not a known key, and is ignored. The keys are ${known.join(', ')}.`,
+    );
+}
+
 export function checkDescriptorSize(path: string, bytes: number): void {
   if (bytes > MAX_BYTES) throw refusal('bad-manifest', `${path} is over the limit of 256 KB. Shorten it.`);
 }

@@ -65,7 +65,7 @@ export class Explanation {
       return cause(
         'failed',
         id,
-        `${id} was stopped because it failed: ${record.failure.message}`,
+        `${id} failed, and is disabled until it is enabled or upgraded: ${record.failure.message}`,
         [],
         record.failure,
       );
