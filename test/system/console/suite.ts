@@ -1,7 +1,7 @@
-import { openVSwitchNeeds } from '../support/open-vswitch.ts';
 import type { Suite } from '../support/suite.ts';
+import { teamNeeds } from '../team/testbed.ts';
 
 export default {
   description: 'the web console in a real Chromium',
-  needs: [openVSwitchNeeds, { debian: ['chromium', 'fonts-dejavu-core'] }],
+  needs: [...teamNeeds, { debian: ['chromium', 'fonts-dejavu-core'] }],
 } satisfies Suite;

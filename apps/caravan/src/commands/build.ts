@@ -42,7 +42,7 @@ async function build(folder: string, options: Options): Promise<void> {
     { id, version, zip, signer },
     `Built ${id} ${version} into ${zip}`,
     `Signer: ${signer}`,
+    'A first deploy needs "caravan login", and "caravan signers add" with this zip.',
     `Next: caravan deploy ${shellWord(zip)}`,
-    `The first time, do this before: caravan login && caravan signers add ${shellWord(zip)}`,
   );
 }

@@ -94,7 +94,7 @@ export function formDialog<Values = FormValues>(
   ));
 }
 
-export function Dialog({
+function Dialog({
   title,
   onClose,
   children,

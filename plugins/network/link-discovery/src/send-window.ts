@@ -1,7 +1,7 @@
 import type { ComponentContext } from '@caravan/sdk';
 
 export const PORTS_PER_TURN = 128;
-export const MAX_UNCONFIRMED = 1024;
+const MAX_UNCONFIRMED = 1024;
 /** After this long, a switch that does not answer stops holding up the others. */
 const PATIENCE_MS = 1000;
 

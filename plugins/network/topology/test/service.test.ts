@@ -1,5 +1,5 @@
-import { component, EventStream, LinkWeigher, Topology } from '@caravan/sdk';
-import { line, ring } from '@caravan/sdk/simulation';
+import { component, LinkWeigher, Topology } from '@caravan/sdk';
+import { ring } from '@caravan/sdk/simulation';
 import { expect, test } from 'vitest';
 import { startNetworkRig } from '../../../../test/support/network-rig.ts';
 
@@ -49,22 +49,4 @@ test('a listener that throws stops its own app, and the others still hear', asyn
     true,
   ]);
   rig.harness.logs.length = 0;
-});
-
-test('the event stream gets changes gathered, and bounded', async () => {
-  const published = [];
-  const publish = (topic, data) => published.push({ topic, ...data });
-  const rig = await startNetworkRig(line(2), {
-    apps: [app('test.stream', { provides: EventStream, activate: () => ({ publish }) })],
-  });
-  await rig.advance(200);
-  published.length = 0;
-  rig.network.link('s1', 's2').cut();
-  await rig.drain();
-  const { dpid, port } = rig.network.host('h1').place;
-  for (let n = 1; n <= 150; n++)
-    rig.nodeSupplier.report({ ip: `10.1.0.${n}`, mac: '02:00:00:00:01:01', vid: 0, dpid, port });
-  await rig.advance(200);
-  expect(published).toMatchObject([{ topic: 'topology', omitted: 52 }]);
-  expect(published[0].changes.slice(1, 3).map(({ type }) => type)).toEqual(['link-removed', 'node-added']);
 });

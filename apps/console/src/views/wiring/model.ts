@@ -51,7 +51,7 @@ export function isMissing(reference: Reference, all: readonly Component[]): bool
 }
 
 /** Those that it is bound to, or else those that declare its service. */
-export function providersOf({ boundTo, service }: Reference, all: readonly Component[]): Component[] {
+function providersOf({ boundTo, service }: Reference, all: readonly Component[]): Component[] {
   return all.filter(({ id, provides }) =>
     boundTo.length > 0 ? boundTo.includes(id) : provides.some((each) => each.service === service),
   );
