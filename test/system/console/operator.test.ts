@@ -188,11 +188,15 @@ it('backs up, restores, and tells when the controller is away', async () => {
   await tab.screenshots('backup-restore');
   await tab.press('Restore');
   await tab.press('Restore and restart');
-  await tab.page.getByText('Offline').waitFor();
   await tab.sees('Your login has ended');
   await tab.logIn();
   await expect.poll(() => tab.main.getByText('Succeeded').count()).toBeGreaterThan(0);
   await tab.go('apps');
   await tab.sees('acme.cooler');
+  // The restart above can be over before the console has called it an outage.
+  await controller.stop();
+  await tab.page.getByText('Offline').waitFor();
+  // An open page would go on failing to reconnect after its errors were taken.
+  await tab.page.goto('about:blank');
   expect(tab.takeErrors().filter((error) => !error.startsWith('Failed to load resource'))).toEqual([]);
 });
