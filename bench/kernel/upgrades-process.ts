@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { get } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
-import { startHarness } from '@caravan/sdk/testing';
+
 import { readZip, writeZip } from '../../packages/kernel/src/archive/index.ts';
+import { startHarness } from '../../sdk/src/testing/harness.ts';
 
 const WARM_UP = 20;
 const CODE = 'bundles/main/index.cjs';

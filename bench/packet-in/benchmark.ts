@@ -80,10 +80,12 @@ async function compare(
   const sixteen = await race([caravan, bare, osKen], { version, switches: 16, window: HOSTS }, effort);
   print(`${name}, 16 switches`, sixteen, 'Answers/s');
   warnIfDisturbed(sixteen);
-  const eight = await race([caravan, testController], { version, switches: 8, window: HOSTS }, effort);
+  // These two ratios lie nearer their targets than one round lies to the next, so they get more rounds.
+  const closely = { ...effort, rounds: effort.rounds * 3 - 2 };
+  const eight = await race([caravan, testController], { version, switches: 8, window: HOSTS }, closely);
   print(`${name}, 8 switches`, eight, 'Answers/s');
   warnIfDisturbed(eight);
-  const single = await race(Object.values(all), { version, switches: 1, window: 1 }, effort);
+  const single = await race([caravan, bare], { version, switches: 1, window: 1 }, closely);
   print(`${name}, one at a time`, single, 'Round trip, µs', (rate) => 1e6 / rate);
 
   const against = (results: Results, peer: Contender): number =>
@@ -121,7 +123,9 @@ export default {
       throw new Error('This benchmark needs two cores: one for the controller and one for the load.');
     }
     const effort = quick ? { rounds: 1, ms: 700 } : { rounds: 5, ms: 600 };
-    console.log(`${WORK}\nFigures are medians. Rounds, interleaved: ${effort.rounds} of ${effort.ms} ms.`);
+    console.log(
+      `${WORK}\nFigures are medians. Rounds, interleaved: ${effort.rounds} or more, of ${effort.ms} ms.`,
+    );
 
     const running: Contender[] = [];
     const enter = async (start: () => Promise<Contender>): Promise<Contender> => {
