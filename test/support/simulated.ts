@@ -12,10 +12,11 @@ export async function simulate(controller: Controller, plan: NetworkPlan, option
   onTestFinished(() => network.close());
   await network.connect({ address: '127.0.0.1', port: controller.openflowPort });
   await expect.poll(() => count('/net/links', 'links'), SOON).toBe(network.links.length * 2);
-  const announced = () => {
+  const unknownHosts = async () => {
     for (const host of network.hosts) host.announce();
-    return count('/net/nodes', 'nodes');
+    const { nodes } = (await controller.rest.get('/net/nodes')).body;
+    return network.hosts.filter((host) => !nodes.some(({ ip }) => ip === host.ip)).map(({ name }) => name);
   };
-  await expect.poll(announced, SOON).toBe(network.hosts.length);
+  await expect.poll(unknownHosts, SOON).toEqual([]);
   return network;
 }

@@ -119,6 +119,7 @@ export class Daemon {
     if (role !== 'edge' && (this.#switches.isConnected(at.dpid) || this.#colleagues.isHeard))
       this.#stations.clearPort(at);
     if (previous !== 'unknown') this.#repairer.reviewPort(at);
+    if (role === 'unknown') this.flooder.forget(at);
     const packets = this.#waiting.take(at);
     if (role === 'unknown' || packets.length === 0) return;
     this.#work.each(packets, (data) => {

@@ -77,6 +77,11 @@ export class Flooder {
     });
   }
 
+  /** What came from a port that has gone is not replayed: it would vouch for a sender that may be elsewhere. */
+  forget(origin: SwitchPort): void {
+    this.#recent = this.#recent.filter((flood) => !samePort(flood.origin, origin));
+  }
+
   *#spread({ data, origin }: Flood, cluster: Cluster): Job {
     const { links, planner, switches } = this.parts;
     for (const dpid of cluster.switches) {

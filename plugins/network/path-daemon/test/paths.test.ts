@@ -64,6 +64,20 @@ test('a broadcast from before the ports are known reaches every host once', asyn
   ]);
 });
 
+test('a broadcast is not replayed into a network that has replaced its own', async () => {
+  const rig = await startNetworkRig(line(2));
+  rig.network.host('h1').announce();
+  await rig.drain();
+  for (const each of rig.network.switches) each.disconnect();
+  await rig.connected(0);
+  rig.network.host('h2').received.length = 0;
+  await rig.network.connect(rig.controller.endpoints[0]);
+  await rig.connected();
+  await rig.search();
+  expect(rig.links.edgePorts(rig.network.switch('s2').dpid)).toContain(1);
+  expect(rig.network.host('h2').received.filter(({ arp }) => arp)).toEqual([]);
+});
+
 test('flows spread over all cores of a fat tree, as hopsOf says', async () => {
   const rig = await startNetworkRig(fatTree(4));
   expect(await rig.network.pingAll({ timeout: 20_000 })).toEqual([]);
