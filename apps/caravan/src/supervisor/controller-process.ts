@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
@@ -14,6 +15,8 @@ export type Ending =
 const ENTRY = fileURLToPath(new URL('./controller.js', import.meta.url));
 /** Under so high a limit, V8 would let the heap reach four times its live size before it collects. */
 const HEAP_GROWTH = '--heap-growing-percent=40';
+/** One helper for each spare core. Node's default of four would crowd the event loop off a small machine during a collection. */
+const HELPER_THREADS = `--v8-pool-size=${Math.min(4, Math.max(1, availableParallelism() - 1))}`;
 
 /** One run of the controller, as the supervisor sees it. */
 export class ControllerProcess {
@@ -26,7 +29,7 @@ export class ControllerProcess {
   constructor(launch: Launch, onNote: (note: Note) => void) {
     // The watchdog enforces the limit, since it can name an app. V8's own is a backstop, far enough above it.
     const heap = `--max-old-space-size=${Math.round(launch.settings.maxMemory * 1.5) + 512}`;
-    this.#child = spawn(process.execPath, [...process.execArgv, heap, HEAP_GROWTH, ENTRY], {
+    this.#child = spawn(process.execPath, [...process.execArgv, heap, HEAP_GROWTH, HELPER_THREADS, ENTRY], {
       stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
     });
     // Either pipe fails only when the process has ended, which `ended` reports.

@@ -3,6 +3,8 @@ import { asList, type Codec, expected } from './codec.ts';
 import { byEra, type Era, type History, mismatch } from './history.ts';
 import { asUint, u32 } from './scalars.ts';
 
+const MAX_SHARED_LISTS = 256;
+
 /** Names numbered from zero, as in a C enum: `a b=5 c` gives 0, 5 and 6. */
 function numbered(words = ''): Map<unknown, number> {
   let code = -1;
@@ -57,15 +59,27 @@ export function named(number: Codec, vocabulary: Vocabulary): Codec {
   };
 }
 
+function namesOfBits(bits: number, vocabulary: Vocabulary, era: Era): readonly unknown[] {
+  const names: (string | number)[] = [];
+  for (let rest = bits, bit = 0; rest !== 0; rest >>>= 1, bit++) {
+    if (rest & 1) names.push(vocabulary.nameOf(bit, era) ?? 2 ** bit);
+  }
+  return Object.freeze(names);
+}
+
 /** A bitmap that reads as a list of names. The vocabulary numbers the bits. */
 export function flags(vocabulary: Vocabulary, number: Codec = u32): Codec {
+  // The lists are frozen, so equal ones are shared: every port of every switch holds six.
+  const lists = OF_VERSIONS.map(() => new Map<number, readonly unknown[]>());
   return {
     read(reader) {
-      const set: (string | number)[] = [];
-      for (let bits = number.read(reader) as number, bit = 0; bits !== 0; bits >>>= 1, bit++) {
-        if (bits & 1) set.push(vocabulary.nameOf(bit, reader.era) ?? 2 ** bit);
-      }
-      return Object.freeze(set);
+      const bits = number.read(reader) as number;
+      const shared = lists[reader.era] as Map<number, readonly unknown[]>;
+      const known = shared.get(bits);
+      if (known) return known;
+      const list = namesOfBits(bits, vocabulary, reader.era);
+      if (shared.size < MAX_SHARED_LISTS) shared.set(bits, list);
+      return list;
     },
     write(writer, value) {
       let bits = 0;

@@ -21,5 +21,7 @@ export function writeDpid(bytes: Uint8Array, offset: number, text: string): void
 /** The canonical form of a dpid given as hex groups, 16 hex digits, `0x` and hex digits, or a bigint. */
 export function parseDpid(value: string | bigint): Dpid {
   writeDpid(scratch, 0, typeof value === 'bigint' ? `0x${value.toString(16)}` : value);
-  return readDpid(scratch, 0);
+  const canonical = readDpid(scratch, 0);
+  // Keeping the given text lets all that refers to one switch share it.
+  return canonical === value ? value : canonical;
 }

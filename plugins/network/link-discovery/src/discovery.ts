@@ -213,7 +213,15 @@ export class Discovery {
           number === Port.LOCAL || this.suppression.has(at)
             ? 'exempt'
             : (inherited?.get(number) ?? 'unsearched');
-        const port: LivePort = { ...at, mac: description.hw_addr, state, dueAt: 0, requestedAt: 0 };
+        // Not spread from `at`: V8 would make each a dictionary, five times the size.
+        const port: LivePort = {
+          dpid,
+          port: number,
+          mac: description.hw_addr,
+          state,
+          dueAt: 0,
+          requestedAt: 0,
+        };
         ports?.set(number, port);
         if (state === 'exempt') this.supplier.setSearched(port, true);
         else if (state === 'unsearched') fresh.push(port);

@@ -11,6 +11,7 @@ import {
 } from '@caravan/sdk';
 
 const MAX_LINKS = 100_000;
+const NONE: readonly never[] = [];
 const LINK_TYPES: readonly string[] = ['direct', 'multi-hop', 'tunnel'];
 
 /** Whoever reported something; only its identity counts. */
@@ -24,7 +25,7 @@ interface Entry {
 
 interface PortState {
   readonly at: SwitchPort;
-  readonly entries: Set<Entry>;
+  entries: readonly Entry[];
   searchedBy: readonly Supplier[];
   role: PortRole;
 }
@@ -45,7 +46,7 @@ export class LinkTable {
   at(dpid: Dpid, port?: number): Link[] {
     const ports = this.#ports.get(dpid);
     const states = port === undefined ? [...(ports?.values() ?? [])] : [ports?.get(port)];
-    return [...new Set(states.flatMap((state) => [...(state?.entries ?? [])]))].map(({ link }) => link);
+    return [...new Set(states.flatMap((state) => state?.entries ?? []))].map(({ link }) => link);
   }
 
   roleOf(dpid: Dpid, port: number): PortRole {
@@ -78,7 +79,11 @@ export class LinkTable {
     }
     const entry = { link, suppliers: new Set([supplier]) };
     this.#entries.set(linkKey(link), entry);
-    const roles = [link.src, link.dst].flatMap((at) => this.#edit(at, ({ entries }) => entries.add(entry)));
+    const roles = [link.src, link.dst].flatMap((at) =>
+      this.#edit(at, (state) => {
+        state.entries = withItem(state.entries, entry, true);
+      }),
+    );
     this.emit([{ type: 'link-added', link }, ...roles]);
   }
 
@@ -89,7 +94,9 @@ export class LinkTable {
     this.#entries.delete(key);
     const { link } = entry;
     const roles = [link.src, link.dst].flatMap((at) =>
-      this.#edit(at, ({ entries }) => entries.delete(entry)),
+      this.#edit(at, (state) => {
+        state.entries = withItem(state.entries, entry, false);
+      }),
     );
     this.emit([{ type: 'link-removed', link }, ...roles]);
   }
@@ -97,8 +104,7 @@ export class LinkTable {
   setSearched(supplier: Supplier, at: SwitchPort, searched: boolean): void {
     this.emit(
       this.#edit(checkedPort(at), (state) => {
-        const others = state.searchedBy.filter((other) => other !== supplier);
-        state.searchedBy = searched ? [...others, supplier] : others;
+        state.searchedBy = withItem(state.searchedBy, supplier, searched);
       }),
     );
   }
@@ -115,12 +121,12 @@ export class LinkTable {
     }
   }
 
-  #edit(at: SwitchPort, change: (state: PortState) => unknown): LinkEvent[] {
+  #edit(at: SwitchPort, change: (state: PortState) => void): LinkEvent[] {
     const ports = this.#ports.get(at.dpid) ?? new Map<number, PortState>();
-    const state = ports.get(at.port) ?? { at, entries: new Set(), searchedBy: [], role: 'unknown' };
+    const state = ports.get(at.port) ?? { at, entries: NONE, searchedBy: NONE, role: 'unknown' };
     const before = state.role;
     change(state);
-    if (state.entries.size > 0) state.role = 'infrastructure';
+    if (state.entries.length > 0) state.role = 'infrastructure';
     else state.role = state.searchedBy.length > 0 ? 'edge' : 'unknown';
 
     if (state.role === 'unknown') ports.delete(at.port);
@@ -131,6 +137,12 @@ export class LinkTable {
       ? []
       : [{ type: 'port-role', at: state.at, role: state.role, previous: before }];
   }
+}
+
+/** Every port holds two such lists, and `concat` makes one without room to spare. */
+function withItem<Item>(items: readonly Item[], item: Item, isPresent: boolean): readonly Item[] {
+  const others = items.filter((other) => other !== item);
+  return isPresent ? others.concat([item]) : others;
 }
 
 const badLink = (message: string): CaravanError => new CaravanError('invalid', 'bad-link', message);

@@ -47,11 +47,11 @@ const [CHASSIS_AT, PORT_ID_AT] = [17, 26];
 const SEAL_AT = TEMPLATE.length - 2 - SEAL_LENGTH;
 const DPID_AT = SEAL_AT - 6 - 8;
 
-const tagOf = (key: Uint8Array, seal: Buffer): Buffer =>
-  createHmac('sha256', key)
-    .update(seal.subarray(0, TAG))
-    .digest()
-    .subarray(0, SEAL_LENGTH - TAG);
+/** Writes the tag of a seal's first part. As text, the digest needs no buffer of its own, which is half its cost. */
+function sign(seal: Buffer, key: Uint8Array): Buffer {
+  seal.write(createHmac('sha256', key).update(seal.subarray(0, TAG)).digest('binary'), TAG, 'binary');
+  return seal;
+}
 
 /** Fills in a template, since a large network takes a hundred thousand of these in each round. */
 export function writeProbe({ from, type }: Probe, source: Mac, key: Uint8Array, now: number): Uint8Array {
@@ -68,7 +68,7 @@ export function writeProbe({ from, type }: Probe, source: Mac, key: Uint8Array, 
   frame.copy(seal, DPID, DPID_AT, DPID_AT + 8);
   seal.writeUInt32BE(from.port, PORT);
   seal.writeUIntBE(Math.floor(now), TIME, TAG - TIME);
-  seal.set(tagOf(key, seal), TAG);
+  sign(seal, key);
   return frame;
 }
 
@@ -78,8 +78,8 @@ export function readProbe(frame: Frame, key: Uint8Array, now: number): Probe | u
     ({ oui, subtype }) => oui === OUI && subtype === SEAL_SUBTYPE,
   )?.data;
   if (data?.length !== SEAL_LENGTH || data[0] !== FORMAT) return undefined;
-  const seal = Buffer.from(data);
-  if (!timingSafeEqual(tagOf(key, seal), seal.subarray(TAG))) return undefined;
+  const seal = sign(Buffer.from(data), key);
+  if (!timingSafeEqual(seal, data)) return undefined;
   if (Math.abs(now - seal.readUIntBE(TIME, TAG - TIME)) > MAX_AGE_MS) return undefined;
   return {
     from: { dpid: readDpid(seal, DPID), port: seal.readUInt32BE(PORT) },

@@ -1,11 +1,12 @@
 import type { ComponentContext } from '@caravan/sdk';
 
-export const PORTS_PER_TURN = 128;
+export const PORTS_PER_TURN = 64;
 const MAX_UNCONFIRMED = 1024;
 /** After this long, a switch that does not answer stops holding up the others. */
 const PATIENCE_MS = 1000;
 
 interface Batch {
+  /** At most `PORTS_PER_TURN`. */
   readonly ports: number;
   /** Never rejects. */
   send(): Promise<void>;
@@ -32,12 +33,14 @@ export class SendWindow {
   }
 
   #advance(): void {
-    while (this.#thisTurn < PORTS_PER_TURN && !this.context.scope.disposed) {
+    while (!this.context.scope.disposed) {
       const isUrgent = this.#urgent.length > 0;
       // Routine probes leave room for a port that comes up.
       if (this.#unconfirmed >= (isUrgent ? MAX_UNCONFIRMED : MAX_UNCONFIRMED / 4)) return;
-      const batch = (isUrgent ? this.#urgent : this.#routine).shift();
-      if (!batch) return;
+      const queue = isUrgent ? this.#urgent : this.#routine;
+      const batch = queue[0];
+      if (!batch || this.#thisTurn + batch.ports > PORTS_PER_TURN) return;
+      queue.shift();
       if (this.#thisTurn === 0) setImmediate(this.#nextTurn);
       this.#thisTurn += batch.ports;
       this.#start(batch);

@@ -39,7 +39,7 @@ function slowSwitches() {
 test('probes leave a few in a turn, and no faster than switches confirm them', async () => {
   const { asked, probeAll } = slowSwitches();
   probeAll();
-  expect(asked).toHaveLength(2);
+  expect(asked).toHaveLength(1);
   await turns();
   expect(asked).toHaveLength(16);
   for (const { resolve } of asked.slice(0, 3)) resolve();

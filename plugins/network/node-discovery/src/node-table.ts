@@ -85,7 +85,8 @@ export class NodeTable {
     // What others said of the address is void once another host has it.
     const others =
       entry.node.mac === node.mac ? entry.reports.filter((other) => other.supplier !== supplier) : [];
-    entry.reports = [...others, { supplier, lifetime, expiresAt: this.options.now() + lifetime - age }];
+    // Unlike a spread, `concat` leaves no spare room in the list.
+    entry.reports = others.concat({ supplier, lifetime, expiresAt: this.options.now() + lifetime - age });
     if (arrives || entry.node.mac !== node.mac) {
       if (known) events.push(this.#replace(entry, node));
       for (const sibling of this.#byMac.get(node.mac)) {

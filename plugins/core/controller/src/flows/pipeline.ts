@@ -30,8 +30,10 @@ export class Pipeline {
     const chain = missChain(features).map(summarize);
     const addsSomething = (table: Table, index: number): boolean =>
       !chain.slice(0, index).some((earlier) => covers(earlier, table));
-    this.#tables = chain.slice(0, chain.findLastIndex(addsSomething) + 1);
-    this.isTrivial = this.#tables.every(({ id }) => id === 0);
+    const tables = chain.slice(0, chain.findLastIndex(addsSomething) + 1);
+    this.isTrivial = tables.every(({ id }) => id === 0);
+    // With nothing to choose from, a switch need not hold 10 kB of offers.
+    this.#tables = this.isTrivial ? [] : tables;
   }
 
   /** Each table passes its misses on, and the last sends them to the controller or forwards them itself. */

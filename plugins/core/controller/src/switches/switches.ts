@@ -6,6 +6,7 @@ import type { Environment } from '../settings.ts';
 import { Connection, type ConnectionOwner, type EventSink } from '../wire/connection.ts';
 import { endpointText } from '../wire/listen.ts';
 import type { Traffic } from '../wire/traffic.ts';
+import { Turns } from '../wire/turns.ts';
 import { EarlyEvents } from './early-events.ts';
 import { identify } from './handshake.ts';
 import { Switch, type SwitchObserver } from './switch.ts';
@@ -15,6 +16,7 @@ const PROBE_TIMEOUT = 2000;
 
 /** Every connection, from its first byte to its end, and the switches that they turn out to be. */
 export class Switches implements ConnectionOwner {
+  readonly #turns = new Turns();
   readonly #connections = new Set<Connection>();
   /** The switches that are being prepared, and those that are ready. */
   readonly #holders = new Map<Dpid, Switch>();
@@ -52,7 +54,7 @@ export class Switches implements ConnectionOwner {
   }
 
   accept(socket: Socket): void {
-    this.#connections.add(new Connection(socket, this, this.environment, this.traffic));
+    this.#connections.add(new Connection(socket, this, this.environment, this.traffic, this.#turns));
   }
 
   tick(): void {

@@ -5,6 +5,7 @@ import { Inbox } from './inbox.ts';
 import { Outbox } from './outbox.ts';
 import { FULL_READ, startReading } from './reading.ts';
 import type { Peer, Traffic } from './traffic.ts';
+import type { Turns } from './turns.ts';
 
 /** With this much unsent, a switch is not read until it has caught up. */
 const PAUSE_BACKLOG = 256 * 1024;
@@ -33,18 +34,22 @@ export class Channel {
     accepted: Socket,
     private readonly receiver: Receiver,
     private readonly traffic: Traffic,
+    private readonly turns: Turns,
     private readonly now: () => number,
   ) {
     this.lastReadAt = now();
     const socket = startReading(accepted, (chunk) => {
       this.#fullReads = chunk.length < FULL_READ ? 0 : this.#fullReads + 1;
-      const mayGoOn = this.#takeTurn(this.#inbox.add(chunk));
+      const bytes = this.#inbox.add(chunk);
+      const isServed = turns.isFree;
+      if (bytes && !isServed) this.#inbox.keep(bytes);
+      const mayGoOn = isServed && this.#takeTurn(bytes);
       // After the turn, so that the answer does not wait for the clock.
       this.lastReadAt = now();
       if (mayGoOn && this.#fullReads < TURN_FULL_READS) return;
       this.#fullReads = 0;
       socket.pause();
-      setImmediate(this.#resume);
+      turns.wait(this.#resume);
     });
     this.socket = socket;
     this.outbox = new Outbox(socket, traffic, receiver);
@@ -62,9 +67,10 @@ export class Channel {
 
   readonly #resume = (): void => {
     if (this.closeReason !== undefined) return;
-    if (this.socket.writableLength > PAUSE_BACKLOG) this.socket.once('drain', this.#resume);
+    if (this.socket.writableLength > PAUSE_BACKLOG)
+      this.socket.once('drain', () => this.turns.wait(this.#resume));
     else if (this.#takeTurn(this.#inbox.take())) this.socket.resume();
-    else setImmediate(this.#resume);
+    else this.turns.wait(this.#resume);
   };
 
   /** False if the switch must wait before it is read again. */

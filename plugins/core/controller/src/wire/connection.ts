@@ -20,6 +20,7 @@ import { Channel, type Receiver } from './channel.ts';
 import { HELLO, INCOMPATIBLE, NEWEST_VERSION, negotiate } from './negotiation.ts';
 import { Requests } from './requests.ts';
 import type { Traffic } from './traffic.ts';
+import type { Turns } from './turns.ts';
 
 // The same in every version.
 const HELLO_TYPE = 0;
@@ -64,11 +65,12 @@ export class Connection implements Receiver {
     private readonly owner: ConnectionOwner,
     private readonly environment: Environment,
     traffic: Traffic,
+    turns: Turns,
   ) {
     const now = (): number => environment.now();
     this.remote = Object.freeze({ address: socket.remoteAddress ?? '', port: socket.remotePort ?? 0 });
     this.log = environment.log.child({ peer: `${this.remote.address}:${this.remote.port}` });
-    this.channel = new Channel(socket, this, traffic, now);
+    this.channel = new Channel(socket, this, traffic, turns, now);
     this.#openedAt = now();
     this.#requests = new Requests(now);
     this.#problems = new QuietLog(this.log, now);

@@ -111,7 +111,10 @@ export function tidyInterfaces(interfaces: readonly DeviceInterface[]): Facts['i
   const tidy = interfaces
     .filter(({ index }) => Number.isFinite(index))
     .map(({ index, name, description, mac, enabled, up, speed, mtu }) => ({
-      ...{ index, name: clip(name), enabled: Boolean(enabled), up: Boolean(up) },
+      index,
+      name: clip(name),
+      enabled: Boolean(enabled),
+      up: Boolean(up),
       ...(clip(description) && { description: clip(description) }),
       ...(clip(mac) && { mac: clip(mac) }),
       ...(Number.isFinite(speed) && speed !== 0 && { speed }),
