@@ -45,6 +45,14 @@ export async function pin(pids: readonly number[], core: number): Promise<void> 
   for (const pid of pids) await run(['taskset', '--all-tasks', '--pid', '--cpu-list', `${core}`, `${pid}`]);
 }
 
+/** Puts this process on one core and the main thread of `pid` on another. Gives the function that frees this one. */
+export async function keepApart(pid: number): Promise<() => Promise<unknown>> {
+  const cores = allowedCores();
+  await pin([process.pid], cores[0] as number);
+  await run(['taskset', '--pid', '--cpu-list', `${cores.at(-1)}`, `${pid}`]);
+  return () => run(['taskset', '--all-tasks', '--pid', '--cpu-list', cores.join(), `${process.pid}`]);
+}
+
 /** Their resident memory together. Pages that they share count once for each. */
 export function residentMegabytes(pids: readonly number[]): number {
   const kilobytes = pids.map((pid) =>

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ArpOp } from '@caravan/sdk';
 import { type SimulatedHost, torus } from '@caravan/sdk/simulation';
 import { appZip } from '../../test/support/apps.ts';
+import { keepApart } from '../support/processes.ts';
 import { flowsOver, pathCount } from './flows.ts';
 import { Testbed } from './testbed.ts';
 
@@ -78,6 +79,8 @@ export function measureScale(rows: number, columns: number, seconds: number): Pr
     await testbed.until('paths', () => pathCount(network) === paths);
     await testbed.quiet();
 
+    // Linux would wake the switches on the core that wrote to them, and their work would pass for a stall.
+    const unpin = await keepApart(controller.controllerPid);
     const before = await watch('counts');
     await watch('stall');
     const costs: number[] = [];
@@ -104,6 +107,7 @@ export function measureScale(rows: number, columns: number, seconds: number): Pr
       flowMods.push(testbed.flowMods - modsBefore);
     }
     const { stall } = await watch('stall');
+    await unpin();
     const after = await watch('counts');
     const lost = {
       links: after.removals - before.removals - 2 * costs.length,

@@ -41,6 +41,8 @@ const isUp = ({ config, state }: PortDescription): boolean =>
 /** Follows the ports of the switches that this controller is master of, and works out from the probes what is behind each. */
 export class Discovery {
   readonly #switches = new Map<Dpid, Map<number, LivePort>>();
+  /** The earliest `dueAt` of a switch's ports, which spares a tick the look at each. Absent after a change. */
+  readonly #firstDue = new Map<Dpid, number>();
   readonly #found: FoundLinks;
 
   constructor(
@@ -145,18 +147,24 @@ export class Discovery {
     const now = this.context.now();
     const interval = this.context.config['probe.interval'] * 1000;
     this.#age(now, interval);
+    // A time too far off comes of a shortened interval, or of a clock that was set back.
+    const isAhead = (time: number): boolean => time > now && time <= now + Math.max(interval, QUARANTINE_MS);
     for (const [dpid, ports] of this.#switches) {
+      if (isAhead(this.#firstDue.get(dpid) ?? 0)) continue;
       const unsearched: LivePort[] = [];
       const stale: LivePort[] = [];
       let next: number | undefined;
+      let first = Infinity;
       for (const port of ports.values()) {
-        // A time too far off comes of a shortened interval, or of a clock that was set back.
-        if (port.dueAt > now && port.dueAt <= now + Math.max(interval, QUARANTINE_MS)) continue;
-        if (port.state === 'unsearched') unsearched.push(port);
-        else if (port.state === 'edge' || port.state === 'linked') stale.push(port);
-        next ??= nextProbeTime(dpid, now, interval);
-        port.dueAt = next;
+        if (!isAhead(port.dueAt)) {
+          if (port.state === 'unsearched') unsearched.push(port);
+          else if (port.state === 'edge' || port.state === 'linked') stale.push(port);
+          next ??= nextProbeTime(dpid, now, interval);
+          port.dueAt = next;
+        }
+        first = Math.min(first, port.dueAt);
       }
+      this.#firstDue.set(dpid, first);
       if (unsearched.length > 0) void this.#search(dpid, unsearched);
       if (stale.length > 0) void this.prober.send(dpid, stale, { routine: true });
     }
@@ -193,6 +201,7 @@ export class Discovery {
   }
 
   #release(dpid: Dpid): void {
+    this.#firstDue.delete(dpid);
     if (this.#switches.delete(dpid)) this.#found.release(dpid);
   }
 
@@ -223,6 +232,7 @@ export class Discovery {
           requestedAt: 0,
         };
         ports?.set(number, port);
+        this.#firstDue.delete(dpid);
         if (state === 'exempt') this.supplier.setSearched(port, true);
         else if (state === 'unsearched') fresh.push(port);
       }
@@ -241,7 +251,12 @@ export class Discovery {
     const port = this.#find(at);
     if (!port) return;
     port.state = 'unsearched';
-    port.dueAt = this.context.now() + QUARANTINE_MS;
+    this.#schedule(port, QUARANTINE_MS);
+  }
+
+  #schedule(port: LivePort, delay: number): void {
+    port.dueAt = this.context.now() + delay;
+    this.#firstDue.delete(port.dpid);
   }
 
   async #search(dpid: Dpid, ports: readonly LivePort[]): Promise<void> {
@@ -257,10 +272,9 @@ export class Discovery {
       }
       await new Promise<void>((resolve) => this.context.after(SEARCH_PAUSE_MS, resolve));
     }
-    const dueAt = this.context.now() + FIRST_REFRESH_MS;
     for (const port of open()) {
       port.state = 'edge';
-      port.dueAt = dueAt;
+      this.#schedule(port, FIRST_REFRESH_MS);
       this.supplier.setSearched(port, true);
     }
   }

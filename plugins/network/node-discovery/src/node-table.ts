@@ -14,6 +14,8 @@ import {
 /** How many removed nodes are remembered, and for how long, to tell a move from an arrival. */
 const MAX_DEPARTED = 4096;
 const DEPARTED_MS = 300_000;
+/** About a millisecond's work. */
+const SWEEP_STEP = 2000;
 const FILTER_FIELDS = ['ip', 'vid', 'mac', 'dpid', 'port'] as const;
 
 /** The id of the component that reported a node, on whichever member of a team. */
@@ -53,6 +55,7 @@ export class NodeTable {
   readonly #bySwitch = new MultiMap<Dpid, Entry>();
   readonly #byPort = new MultiMap<string, Entry>();
   readonly #departed = new Map<string, { readonly node: NetworkNode; readonly at: number }>();
+  #sweep: Iterator<Entry> | undefined;
 
   constructor(private readonly options: TableOptions) {}
 
@@ -142,9 +145,18 @@ export class NodeTable {
     this.#endReports(this.#entries.values(), (report) => report.supplier === supplier);
   }
 
-  expire(): void {
+  /** Looks at the next few nodes for reports that have run out. False once it has been through all. */
+  expireSome(): boolean {
     const now = this.options.now();
-    this.#endReports(this.#entries.values(), ({ expiresAt }) => expiresAt <= now);
+    this.#sweep ??= this.#entries.values();
+    const some: Entry[] = [];
+    while (this.#sweep && some.length < SWEEP_STEP) {
+      const next = this.#sweep.next();
+      if (next.done) this.#sweep = undefined;
+      else some.push(next.value);
+    }
+    this.#endReports(some, ({ expiresAt }) => expiresAt <= now);
+    return this.#sweep !== undefined;
   }
 
   /** @param mayHaveMoved false if the nodes were never really there */

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   Alerts,
   CaravanError,
@@ -54,7 +55,9 @@ export const table = component({
       if (event.type === 'port-role' && event.role !== 'edge')
         nodes.clearPort(event.at, event.role === 'unknown');
     });
-    context.every(EXPIRY_MS, () => nodes.expire());
+    context.every(EXPIRY_MS, async () => {
+      while (!context.scope.disposed && nodes.expireSome()) await nextTurn();
+    });
     // The limits are read where they are used, so a change keeps the table.
     context.onModified(() => {});
 
