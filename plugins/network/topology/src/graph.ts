@@ -1,4 +1,4 @@
-import { comparePorts, type Dpid, type Link } from '@caravan/sdk';
+import { comparePorts, type Dpid, type Link, type SwitchPort, samePort } from '@caravan/sdk';
 
 export interface Vertex {
   readonly dpid: Dpid;
@@ -17,6 +17,8 @@ export interface Edge {
   readonly from: Vertex;
   readonly to: Vertex;
   weight: number;
+  /** Whether a link joins the same two ports the other way. */
+  isTwoWay: boolean;
 }
 
 export interface GraphObserver {
@@ -29,6 +31,7 @@ export class Graph {
   readonly vertices: Vertex[] = [];
   readonly #byDpid = new Map<Dpid, Vertex>();
   readonly #edges = new Map<Link, Edge>();
+  #ordered: readonly Vertex[] | undefined;
 
   constructor(private readonly observer: GraphObserver) {}
 
@@ -40,6 +43,16 @@ export class Graph {
     return this.#edges.values();
   }
 
+  get edgeCount(): number {
+    return this.#edges.size;
+  }
+
+  /** The vertices by dpid. */
+  inOrder(): readonly Vertex[] {
+    this.#ordered ??= this.vertices.toSorted((a, b) => (a.dpid < b.dpid ? -1 : 1));
+    return this.#ordered;
+  }
+
   setConnected(dpid: Dpid, connected: boolean): void {
     const vertex = this.#vertex(dpid);
     vertex.connected = connected;
@@ -48,11 +61,18 @@ export class Graph {
 
   add(link: Link, weight: number): void {
     if (this.#edges.has(link)) return;
-    const edge = { link, from: this.#vertex(link.src.dpid), to: this.#vertex(link.dst.dpid), weight };
+    const edge = {
+      link,
+      from: this.#vertex(link.src.dpid),
+      to: this.#vertex(link.dst.dpid),
+      weight,
+      isTwoWay: false,
+    };
     this.#edges.set(link, edge);
     edge.from.out.push(edge);
     edge.from.out.sort((a, b) => a.link.src.port - b.link.src.port || comparePorts(a.link.dst, b.link.dst));
     edge.to.in.push(edge);
+    pairUp(edge);
     this.observer.edgeChanged(edge, true);
   }
 
@@ -63,6 +83,7 @@ export class Graph {
     this.#edges.delete(link);
     from.out.splice(from.out.indexOf(edge), 1);
     to.in.splice(to.in.indexOf(edge), 1);
+    pairUp(edge);
     this.observer.edgeChanged(edge, false);
     this.#prune(from);
     if (to !== from) this.#prune(to);
@@ -75,6 +96,7 @@ export class Graph {
     const seed = Number(BigInt.asIntN(32, bits ^ (bits >> 32n)));
     const vertex = { dpid, seed, index: this.vertices.length, connected: false, out: [], in: [] };
     this.vertices.push(vertex);
+    this.#ordered = undefined;
     this.#byDpid.set(dpid, vertex);
     this.observer.vertexChanged(dpid, true);
     return vertex;
@@ -87,7 +109,16 @@ export class Graph {
       last.index = vertex.index;
       this.vertices[last.index] = last;
     }
+    this.#ordered = undefined;
     this.#byDpid.delete(vertex.dpid);
     this.observer.vertexChanged(vertex.dpid, false);
   }
+}
+
+/** Brings `isTwoWay` up to date between the two ports of an edge that has come or gone. */
+function pairUp({ link: { src, dst }, from, to }: Edge): void {
+  const between = (vertex: Vertex, start: SwitchPort, end: SwitchPort): Edge[] =>
+    vertex.out.filter(({ link }) => samePort(link.src, start) && samePort(link.dst, end));
+  const [forth, back] = [between(from, src, dst), between(to, dst, src)];
+  for (const edge of [...forth, ...back]) edge.isTwoWay = forth.length > 0 && back.length > 0;
 }

@@ -39,7 +39,7 @@ export class NetworkMap {
   ) {}
 
   get clusters(): Clusters {
-    this.#clusters ??= new Clusters(this.#graph.vertices);
+    this.#clusters ??= new Clusters(this.#graph);
     return this.#clusters;
   }
 
