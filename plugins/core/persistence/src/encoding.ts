@@ -31,17 +31,18 @@ function encodeNumber(value: number): string {
   return hex(double.getInt32(0) ^ flip ^ SIGN) + hex(double.getInt32(4) ^ flip);
 }
 
+const digit = (word: number, shift: number): number => HEX.charCodeAt((word >>> shift) & 15);
+
 function hex(word: number): string {
-  const digit = (shift: number): number => HEX.charCodeAt((word >>> shift) & 15);
   return String.fromCharCode(
-    digit(28),
-    digit(24),
-    digit(20),
-    digit(16),
-    digit(12),
-    digit(8),
-    digit(4),
-    digit(0),
+    digit(word, 28),
+    digit(word, 24),
+    digit(word, 20),
+    digit(word, 16),
+    digit(word, 12),
+    digit(word, 8),
+    digit(word, 4),
+    digit(word, 0),
   );
 }
 

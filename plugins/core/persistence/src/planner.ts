@@ -34,19 +34,18 @@ export function invalidQuery(entity: string, problem: string): CaravanError {
   return new CaravanError('invalid', 'store-invalid-query', `Cannot query "${entity}": ${problem}.`);
 }
 
+function comparand(entity: string, field: string, types: ReadonlySet<string>, value: unknown): Scalar {
+  if (!isScalar(value) || !types.has(typeof value))
+    throw invalidQuery(entity, `"${field}" must be compared with a ${[...types].join(' or ')}`);
+  if (typeof value === 'string' && (exceeds(value, LIMITS.indexedBytes) || !isWellFormed(value)))
+    throw invalidQuery(entity, `"${field}" takes well-formed text of up to ${LIMITS.indexedBytes} bytes`);
+  return value;
+}
+
 function filterOf({ layout, scalarTypes }: Definition, field: string, condition: unknown): Filter {
   const types = scalarTypes.get(field);
   if (!types) throw invalidQuery(layout.name, `"${field}" is no text, number or boolean field`);
-  const checked = (value: unknown): Scalar => {
-    if (!isScalar(value) || !types.has(typeof value))
-      throw invalidQuery(layout.name, `"${field}" must be compared with a ${[...types].join(' or ')}`);
-    if (typeof value === 'string' && (exceeds(value, LIMITS.indexedBytes) || !isWellFormed(value)))
-      throw invalidQuery(
-        layout.name,
-        `"${field}" takes well-formed text of up to ${LIMITS.indexedBytes} bytes`,
-      );
-    return value;
-  };
+  const checked = comparand.bind(undefined, layout.name, field, types);
   if (typeof condition !== 'object' || condition === null) return { values: [checked(condition)] };
   const parts = Object.entries(condition).filter(([, value]) => value !== undefined);
   const set: unknown = (condition as { in?: unknown }).in;
@@ -142,6 +141,6 @@ export function plan(definition: Definition, where: object = {}, sort?: string):
   );
   return {
     order,
-    ranges: partitions.flatMap((partition) => runs.map((run) => ({ ...run, index, partition }))),
+    ranges: partitions.flatMap((partition) => runs.map(({ from, to }) => ({ index, partition, from, to }))),
   };
 }

@@ -3,13 +3,18 @@ import { compareText, justAfter } from './encoding.ts';
 
 export const EVERYTHING: Range = { from: '' };
 
+/** Spelt out, since on Node 20 a spread that adds a field is slow enough to show in the time of a page. */
+function within({ index, partition }: Range, from: string, to: string | undefined): Range {
+  return { index, partition, from, to };
+}
+
 export function startingAt(range: Range, from: string): Range {
-  return compareText(from, range.from) > 0 ? { ...range, from } : range;
+  return compareText(from, range.from) > 0 ? within(range, from, range.to) : range;
 }
 
 export function endingAt(range: Range, to: string | undefined): Range {
   if (to === undefined) return range;
-  return range.to === undefined || compareText(to, range.to) < 0 ? { ...range, to } : range;
+  return range.to === undefined || compareText(to, range.to) < 0 ? within(range, range.from, to) : range;
 }
 
 export function isEmpty(range: Range): boolean {

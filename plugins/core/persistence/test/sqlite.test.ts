@@ -59,6 +59,21 @@ test('long work lets the event loop turn, and the log stays short', async () => 
   ).toBeGreaterThan(8);
 });
 
+test('a commit reaches the database file only by a checkpoint, which syncs the log first', async () => {
+  const { dao, path } = await started();
+  const before = fs.readFileSync(path);
+  await dao.batch(thousand(0));
+  expect(fs.readFileSync(path).equals(before)).toBe(true);
+});
+
+test('a log that is removed takes no more writes, and one that is replaced is noticed', async () => {
+  const [removed, replaced] = [await started(), await started()];
+  for (const { path } of [removed, replaced]) fs.rmSync(`${path}-wal`);
+  await expect(removed.dao.put({ id: 'a' })).rejects.toThrow('its log was removed');
+  fs.writeFileSync(`${replaced.path}-wal`, '');
+  expect(await faultAfterProbe(replaced.rig.backend)).toBe('store-damaged');
+});
+
 test('every read seeks in an index, and none sorts', async () => {
   const { dao } = await started();
   const prepare = spy(Database.prototype, 'prepare');

@@ -9,6 +9,13 @@ const FORMAT = 1;
 const CACHE_KIB = 16 * 1024;
 /** The log is copied into the database when it grows past this. */
 export const LOG_BYTES = 4 * 1024 * 1024;
+const LOG_FILE_BYTES = 1.25 * LOG_BYTES;
+const LOG_REMOVED = 'its log was removed or replaced while in use';
+
+interface LogState {
+  /** In pages. */
+  readonly log: number;
+}
 
 const syncData = promisify(fs.fdatasync);
 const truncate = promisify(fs.ftruncate);
@@ -48,6 +55,8 @@ export class DatabaseFile {
   // Closing any descriptor of a file drops the process's locks on it, so these outlive the connection.
   readonly #data: number;
   readonly #log: number;
+  readonly #logState: Database.Statement<[], LogState>;
+  readonly #pageBytes: number;
   #logBytes = 0;
 
   constructor(private readonly path: string) {
@@ -61,8 +70,12 @@ export class DatabaseFile {
       this.db.exec(
         `PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA cache_size = -${CACHE_KIB}`,
       );
+      // A statement of many rows keeps a journal of its own, which need not outlive it.
+      this.db.pragma('temp_store = MEMORY');
       this.#touch();
       this.db.pragma('synchronous = OFF');
+      this.#logState = this.db.prepare('PRAGMA wal_checkpoint(NOOP)');
+      this.#pageBytes = this.db.pragma('page_size', { simple: true }) as number;
       syncFolder(dirname(path));
       this.#log = fs.openSync(`${path}-wal`, 'r+');
       this.#data = fs.openSync(path, 'r+');
@@ -79,21 +92,25 @@ export class DatabaseFile {
 
   /** Call after each commit. */
   measure(): void {
-    const { size, nlink } = fs.fstatSync(this.#log);
-    if (nlink === 0) throw damaged(this.path, 'its log was removed while in use');
-    this.#logBytes = size;
+    this.#logBytes = (this.#logState.get() as LogState).log * this.#pageBytes;
   }
 
   /** Makes all commits so far durable. */
   async sync(): Promise<void> {
-    await syncData(this.#log);
-    this.checkInPlace();
+    const synced = syncData(this.#log);
+    try {
+      // Checked while the disk works. A `stat` of the log would make Linux stamp the next write, which slows it by a fifth.
+      if (!fs.existsSync(`${this.path}-wal`)) throw damaged(this.path, LOG_REMOVED);
+      this.#checkDataInPlace();
+    } finally {
+      await synced;
+    }
   }
 
   /** Writes to a file that has lost its name would vanish at the next start. */
   checkInPlace(): void {
-    if (fs.fstatSync(this.#data).nlink === 0)
-      throw damaged(this.path, 'it was removed or replaced while in use');
+    this.#checkDataInPlace();
+    if (fs.fstatSync(this.#log).nlink === 0) throw damaged(this.path, LOG_REMOVED);
   }
 
   /** Nothing may be written until this has succeeded. */
@@ -106,7 +123,8 @@ export class DatabaseFile {
     // are overwritten, or a power cut could replay just the first of them over newer pages.
     this.#touch();
     await this.sync();
-    if (fs.fstatSync(this.#log).size > LOG_BYTES) await truncate(this.#log, LOG_BYTES);
+    // A log is left its usual length, since a write that lengthens it takes far longer to sync.
+    if (fs.fstatSync(this.#log).size > LOG_FILE_BYTES) await truncate(this.#log, LOG_FILE_BYTES);
     this.measure();
   }
 
@@ -119,6 +137,11 @@ export class DatabaseFile {
     this.db.close();
     fs.closeSync(this.#log);
     fs.closeSync(this.#data);
+  }
+
+  #checkDataInPlace(): void {
+    if (fs.fstatSync(this.#data).nlink === 0)
+      throw damaged(this.path, 'it was removed or replaced while in use');
   }
 
   /** Writes exactly one page. */

@@ -65,10 +65,7 @@ export class SqliteBackend implements Backend {
     try {
       const sql = this.#sql(table);
       const cost = changes.reduce((sum, { body = '' }) => sum + 1 + (body.length >> 11), 0);
-      const apply = (): void => {
-        for (const change of changes) sql.apply(change);
-      };
-      return this.#connected().writer.add(cost, apply, changes.length === 1);
+      return this.#connected().writer.add(cost, () => sql.apply(changes), changes.length === 1);
     } catch (error) {
       return Promise.reject(this.#explain(error));
     }
