@@ -2,27 +2,54 @@ import { join } from 'node:path';
 import { NODE_20, NODE_24, nodeHome } from '../../test/system/support/node-runtimes.ts';
 import type { Benchmark, Target } from '../support/benchmark.ts';
 import { figure, formatTable } from '../support/report.ts';
-import { median } from '../support/rounds.ts';
+import { interleave, median } from '../support/rounds.ts';
 import { timeCalls } from './calls.ts';
 import { wireInCaravan } from './caravan.ts';
-import { chain, type Graph, type Rounds, type Timings, timeWiring, tree } from './graph.ts';
+import { chain, type Graph, type Rounds, type Timings, timeRounds, tree, type Wired } from './graph.ts';
+import { cordisNeeds, wireInCordis } from './peers/cordis.ts';
 import { felixNeeds, timeFelix } from './peers/felix.ts';
 import { growthOverUpgrades } from './upgrades.ts';
 
 const STEPS = ['wire', 'swap'] as const;
 
-async function timeCaravan(graph: Graph, rounds: Rounds): Promise<Timings> {
-  return timeWiring(await wireInCaravan(graph), graph.length, rounds);
+/** The graphs take turns, with as many components in each turn. A shared machine's speed changes within seconds. */
+async function timeCaravan(graphs: readonly Graph[], { warmUp, measured }: Rounds): Promise<Timings[]> {
+  const all: Wired[] = [];
+  for (const graph of graphs) all.push(await wireInCaravan(graph));
+  const largest = Math.max(...all.map(({ size }) => size));
+  const samples = await interleave(warmUp + measured, all, (wired) =>
+    timeRounds(wired, largest / wired.size),
+  );
+  for (const wired of all) await wired.stop();
+  return [...samples.values()].map((turns) => ({
+    wire: turns.slice(warmUp).flatMap(({ wire }) => wire),
+    swap: turns.slice(warmUp).flatMap(({ swap }) => swap),
+  }));
+}
+
+async function timeCordis(graph: Graph, rounds: number): Promise<Timings> {
+  const wired = await wireInCordis(graph);
+  await timeRounds(wired, 1);
+  const timings = await timeRounds(wired, rounds);
+  await wired.stop();
+  return timings;
 }
 
 async function wiring(quick: boolean): Promise<Target[]> {
-  const small = quick ? { warmUp: 30, measured: 15 } : { warmUp: 200, measured: 100 };
-  const large = quick ? { warmUp: 2, measured: 3 } : { warmUp: 5, measured: 15 };
+  const felix = await timeFelix(
+    tree(1000),
+    quick ? { warmUp: 30, measured: 15 } : { warmUp: 200, measured: 100 },
+  );
+  const [base, wide, deep] = (await timeCaravan(
+    [tree(1000), tree(10_000), chain(10_000)],
+    quick ? { warmUp: 2, measured: 3 } : { warmUp: 10, measured: 30 },
+  )) as [Timings, Timings, Timings];
   const results = {
-    'Felix SCR, tree of 1,000': await timeFelix(tree(1000), small),
-    'Caravan, tree of 1,000': await timeCaravan(tree(1000), small),
-    'Caravan, tree of 10,000': await timeCaravan(tree(10_000), large),
-    'Caravan, chain of 10,000': await timeCaravan(chain(10_000), large),
+    'Felix SCR, tree of 1,000': felix,
+    'cordis, tree of 1,000': await timeCordis(tree(1000), quick ? 1 : 5),
+    'Caravan, tree of 1,000': base,
+    'Caravan, tree of 10,000': wide,
+    'Caravan, chain of 10,000': deep,
   };
   const rows = Object.entries(results).map(([name, timings]) => [
     name,
@@ -31,11 +58,12 @@ async function wiring(quick: boolean): Promise<Target[]> {
   console.log(formatTable([['Median, in ms', 'Wire', 'Swap'], ...rows]));
 
   return STEPS.flatMap((step) => {
-    const [felix = 0, base = 0, wide = 0, deep = 0] = Object.values(results).map((timings) =>
+    const [felix = 0, cordis = 0, base = 0, wide = 0, deep = 0] = Object.values(results).map((timings) =>
       median(timings[step]),
     );
     return [
       { name: `${step}: times faster than Felix SCR`, value: felix / base, unit: 'x', atLeast: 1 },
+      { name: `${step}: times faster than cordis`, value: cordis / base, unit: 'x', atLeast: 1 },
       { name: `${step}: tree of 10,000 against 1,000`, value: wide / base, unit: 'x', atMost: 12 },
       {
         name: `${step}: chain of 10,000 against the tree of 1,000`,
@@ -75,7 +103,7 @@ async function memory(upgrades: number): Promise<Target[]> {
 }
 
 export default {
-  description: 'wiring against Apache Felix, the cost of a service call, and memory over upgrades',
-  needs: [felixNeeds, { npm: [NODE_20, NODE_24] }],
+  description: 'wiring against Apache Felix and cordis, the cost of a service call, and memory over upgrades',
+  needs: [felixNeeds, cordisNeeds, { npm: [NODE_20, NODE_24] }],
   run: async ({ quick }) => [...(await wiring(quick)), await calls(), ...(await memory(quick ? 50 : 500))],
 } satisfies Benchmark;

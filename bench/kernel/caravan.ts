@@ -32,6 +32,7 @@ export async function wireInCaravan(graph: Graph): Promise<Wired> {
     ],
   });
   return {
+    size: graph.length,
     provide() {
       registration = root?.provide(serviceOf(0), {});
       return harness.settled();

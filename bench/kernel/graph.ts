@@ -27,6 +27,7 @@ export interface Rounds {
 
 /** A framework in this process, with the graph loaded and waiting. */
 export interface Wired {
+  readonly size: number;
   /** Registers a root provider, and resolves when all has settled. */
   provide(): Promise<void>;
   withdraw(): Promise<void>;
@@ -35,25 +36,21 @@ export interface Wired {
   stop(): Promise<void>;
 }
 
-export async function timeWiring(wired: Wired, size: number, { warmUp, measured }: Rounds): Promise<Timings> {
+export async function timeRounds(wired: Wired, rounds: number): Promise<Timings> {
   const timings: Timings = { wire: [], swap: [] };
   const step = async (action: 'provide' | 'withdraw'): Promise<number> => {
     const start = performance.now();
     await wired[action]();
     const elapsed = performance.now() - start;
-    const expected = action === 'provide' ? size : 0;
+    const expected = action === 'provide' ? wired.size : 0;
     if (wired.active() !== expected)
       throw new Error(`${wired.active()} components are active, not ${expected}`);
     return elapsed;
   };
-  for (let round = -warmUp; round < measured; round++) {
-    const wire = await step('provide');
-    const swap = (await step('withdraw')) + (await step('provide'));
+  for (let round = 0; round < rounds; round++) {
+    timings.wire.push(await step('provide'));
+    timings.swap.push((await step('withdraw')) + (await step('provide')));
     await step('withdraw');
-    if (round < 0) continue;
-    timings.wire.push(wire);
-    timings.swap.push(swap);
   }
-  await wired.stop();
   return timings;
 }

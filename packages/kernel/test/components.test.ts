@@ -95,6 +95,20 @@ test('bundles start in manifest order, and stop in reverse with each scope newes
   expect(trace).toEqual(['z', 'a', 'a second', 'a first', 'z second', 'z first']);
 });
 
+test('components that one service lets start do so in the order in which they were loaded', async () => {
+  const started = [];
+  const noted = (name, needs, provides) =>
+    component({ name, needs, provides, activate: () => ({ place: started.push(name) }) });
+  const rig = await startRig();
+  await rig.deploy('app', [
+    noted('a', { clock: Clock }, Other),
+    noted('b', { other: Other }),
+    noted('c', { clock: Clock }),
+  ]);
+  await rig.deploy('provider', [provider('clock')]);
+  expect(started).toEqual(['a', 'b', 'c']);
+});
+
 test('a disposed scope refuses a registration, and undoes it', async () => {
   const rig = await startRig();
   await rig.deploy('app', [

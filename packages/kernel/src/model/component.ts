@@ -1,6 +1,5 @@
-import { isThenable } from '../util/deadline.ts';
-import type { BoundService, ComponentContext, ComponentDescriptor, ComponentInstance } from './descriptor.ts';
-import { LiveReference } from './live-reference.ts';
+import type { ComponentContext, ComponentDescriptor } from './descriptor.ts';
+import { FunctionInstance, type Recipe } from './function-instance.ts';
 import { type Injected, type ReferenceSpec, reference } from './reference.ts';
 import type { Provided, Provision } from './service.ts';
 import type { ConfigOf, Settings } from './setting.ts';
@@ -47,9 +46,11 @@ export function component<N extends Needs = None, P extends Offers = undefined, 
   );
   const single = provides !== undefined && isOffer(provides);
   const offers: [string, Offer][] = single ? [['', provides]] : Object.entries(provides ?? {});
-  const activate = definition.activate.bind(definition) as (needs: object, context: object) => unknown;
-  const servicesOf = (result: unknown): unknown[] =>
-    single ? [result] : offers.map(([key]) => (result as Record<string, unknown> | undefined)?.[key]);
+  const recipe: Recipe = {
+    references,
+    activate: definition.activate.bind(definition) as Recipe['activate'],
+    serviceNames: single ? undefined : offers.map(([key]) => key),
+  };
 
   return {
     format: 'caravan.component/1',
@@ -59,52 +60,8 @@ export function component<N extends Needs = None, P extends Offers = undefined, 
     provides: offers.map(([, offer]) => (isToken(offer) ? { token: offer } : offer)),
     references,
     config,
-    create: (context) => instantiate(references, context, activate, servicesOf),
+    create: (context) => new FunctionInstance(recipe, context),
   };
-}
-
-function instantiate(
-  references: Readonly<Record<string, ReferenceSpec>>,
-  context: ComponentContext,
-  activate: (needs: object, context: object) => unknown,
-  servicesOf: (result: unknown) => unknown[],
-): ComponentInstance {
-  const injected: Record<string, unknown> = {};
-  let firstBinds: unknown[] | undefined = [];
-  const track = (result: unknown): void => {
-    if (!firstBinds) return;
-    // Its rejection fails the activation below; until then it must not count as unhandled.
-    if (result instanceof Promise) result.catch(() => {});
-    firstBinds.push(result);
-  };
-
-  return {
-    change(change) {
-      const live = injected[change.reference];
-      return live instanceof LiveReference ? live.apply(change) : undefined;
-    },
-    // Makes no promise unless the component does: most of the cost of an activation is in promises.
-    activate(bound) {
-      for (const key in references)
-        injected[key] = inject(references[key] as ReferenceSpec, bound[key] ?? [], track);
-      const finish = (result: unknown): unknown[] | Promise<unknown[]> => {
-        const binds = firstBinds;
-        firstBinds = undefined;
-        return binds?.length ? Promise.all(binds).then(() => servicesOf(result)) : servicesOf(result);
-      };
-      const result = activate(injected, context);
-      return isThenable(result) ? Promise.resolve(result).then(finish) : finish(result);
-    },
-  };
-}
-
-function inject(
-  spec: ReferenceSpec,
-  bound: readonly BoundService[],
-  track: (result: unknown) => void,
-): unknown {
-  if (spec.policy === 'dynamic') return new LiveReference(bound, track);
-  return spec.cardinality.endsWith('n') ? bound.map(({ service }) => service) : bound[0]?.service;
 }
 
 function isToken(value: object | undefined): value is Token {

@@ -3,6 +3,7 @@ export * from '../contracts/apps.ts';
 export * from '../contracts/configurations.ts';
 export * from '../contracts/signers.ts';
 export * from '../contracts/wiring.ts';
+export { MinHeap } from '../util/min-heap.ts';
 export { Serial } from '../util/serial.ts';
 export * from './app.ts';
 export * from './component.ts';

@@ -8,12 +8,15 @@ import type { Lifetime } from './lifetime.ts';
 import { attempt } from './owner.ts';
 import { boundTo, type Component, type Link } from './records.ts';
 
+const NONE: readonly never[] = [];
+
 /** One run of a component: its scope, its instance, and every call into its code. */
 export class Activation {
   readonly scope: Lifetime;
-  readonly modifiedListeners: ((config: ConfigValues) => unknown)[] = [];
-  readonly deactivateListeners: ((reason: StopReason) => unknown)[] = [];
-  readonly healthChecks: (() => Health | Promise<Health>)[] = [];
+  // Replaced at each change: most stay empty, and thousands of activations may be alive.
+  modifiedListeners: readonly ((config: ConfigValues) => unknown)[] = NONE;
+  deactivateListeners: readonly ((reason: StopReason) => unknown)[] = NONE;
+  healthChecks: readonly (() => Health | Promise<Health>)[] = NONE;
   #instance: ComponentInstance | undefined;
 
   constructor(private readonly component: Component) {
@@ -36,9 +39,9 @@ export class Activation {
     const resolved = this.component.container.resolve('references');
     const result = owner.call('The activation', id, () => instance.activate(resolved));
     const services = isThenable(result) ? await result : result;
-    const missing = descriptor.provides.find((_, index) => services[index] == null);
+    const missing = this.component.declared.find((_, index) => services[index] == null);
     if (missing) {
-      const message = `${id} provides ${missing.token.id}, but its activation did not return that service.`;
+      const message = `${id} provides ${missing.provision.token.id}, but its activation did not return that service.`;
       throw new CaravanError('failed', 'no-service', message);
     }
     return services;
@@ -60,20 +63,18 @@ export class Activation {
 
   async modify(): Promise<void> {
     const { owner, id, config } = this.component;
-    for (const listener of [...this.modifiedListeners]) {
+    for (const listener of this.modifiedListeners) {
       await owner.call('The configuration change', id, () => listener(config));
     }
   }
 
   /** Never rejects: an error is the app's fault, and the rest is still cleaned up. */
   async stop(reason: StopReason): Promise<void> {
-    const { owner, id, container } = this.component;
+    const { owner, id } = this.component;
     for (const listener of this.deactivateListeners.toReversed()) {
       const pending = attempt(owner, id, 'The deactivation', () => listener(reason));
       if (pending) await pending;
     }
     await this.scope.unwind();
-    // The next activation gets a scope of its own.
-    container.cache.delete('scope');
   }
 }

@@ -1,9 +1,10 @@
+import { MinHeap } from '../util/min-heap.ts';
 import type { Component } from './records.ts';
 
 /** The components that the engine still has to look at. */
 export class Agenda {
-  #changed: Component[] = [];
-  #next = 0;
+  /** Oldest first: providers are mostly declared before their consumers, so few are looked at twice. */
+  readonly #changed = new MinHeap<Component>();
   readonly #stopped: Component[] = [];
 
   /** Counts the times that the agenda has run empty. */
@@ -18,7 +19,7 @@ export class Agenda {
   add(component: Component): void {
     if (component.queued) return;
     component.queued = true;
-    this.#changed.push(component);
+    this.#changed.push(component, component.age);
   }
 
   /**
@@ -32,9 +33,9 @@ export class Agenda {
   take(): Component | undefined {
     const stopped = this.#stopped.pop();
     if (stopped) return stopped;
-    const component = this.#changed[this.#next++];
+    const component = this.#changed.pop();
     if (component) component.queued = false;
-    else [this.#changed, this.#next, this.#round] = [[], 0, this.#round + 1];
+    else this.#round++;
     return component;
   }
 }

@@ -47,7 +47,7 @@ export class Binder {
 
   /** The usual first binding, made without a promise: one plain service, whose provider runs. False if it is not that. */
   bindAtOnce(reference: Reference): boolean {
-    if (reference.multiple || reference.component.descriptor.delayed) return false;
+    if (reference.multiple || reference.component.delayed) return false;
     const service = this.registry.best(reference);
     if (service?.component.state !== 'active' || service.source instanceof ServiceFactory) return false;
     obtain(link(reference, service, needsHardLink(reference)), reference.component.activation as Activation);
@@ -56,7 +56,7 @@ export class Binder {
 
   /** Whether a static, greedy reference would hold something else if its component started now. */
   wantsRestart(reference: Reference): boolean {
-    if (reference.dynamic || !reference.spec.greedy) return false;
+    if (reference.dynamic || !reference.greedy) return false;
     const held = new Set(reference.links.map((each) => each.service));
     for (const candidate of this.registry.candidates(reference)) {
       if (held.has(candidate)) {
@@ -74,8 +74,8 @@ export class Binder {
     }
   }
 
-  dropReservations({ references, descriptor }: Component): void {
-    if (!descriptor.delayed) return;
+  dropReservations({ references, delayed }: Component): void {
+    if (!delayed) return;
     for (const { links } of references) for (const each of links.filter(({ bound }) => !bound)) unlink(each);
   }
 
@@ -83,7 +83,7 @@ export class Binder {
   unbind(made: Link): Promise<unknown> | undefined {
     const { bound, release, reference, service } = made;
     unlink(made);
-    if (service.component.descriptor.delayed) this.hooks.revisit(service.component);
+    if (service.component.delayed) this.hooks.revisit(service.component);
     const told = bound && reference.component.activation?.notify('unbind', made, bound);
     return told ? told.then(release) : release?.();
   }
@@ -98,7 +98,7 @@ export class Binder {
   }
 
   async #bindOne(reference: Reference, current: Link | undefined): Promise<Link[]> {
-    if (current && !reference.spec.greedy) return [current];
+    if (current && !reference.greedy) return [current];
     for (const candidate of this.registry.candidates(reference)) {
       if (candidate === current?.service) break;
       const made = await this.#bind(reference, candidate, needsHardLink(reference));

@@ -10,22 +10,20 @@ import { boundTo, type Component } from './records.ts';
 export interface ComponentCradle extends AppCradle {
   readonly component: Component;
   readonly log: Logger;
-  /** The disposers of the current activation. */
+  /** The disposers of one activation; each gets its own. */
   readonly scope: Lifetime;
   /** What each reference holds now, by name. */
   readonly references: Record<string, BoundService[]>;
 }
 
-/** The root of all scopes. What is registered here is resolved, and kept, in the scope of each component. */
+/** The root of all scopes. What is registered here is resolved in the scope of each component. */
 export function createRootContainer(clock: Clock): AwilixContainer<AppCradle> {
   return createContainer<AppCradle>().register({
     clock: asValue(clock),
     log: asFunction(({ appLog, component }: ComponentCradle) =>
       appLog.child({ component: component.id }),
     ).scoped(),
-    scope: asFunction(
-      ({ component }: ComponentCradle) => new Lifetime(component.owner, component.id),
-    ).scoped(),
+    scope: asFunction(({ component }: ComponentCradle) => new Lifetime(component.owner, component.id)),
     references: asFunction(({ component }: ComponentCradle) => {
       const held: ComponentCradle['references'] = {};
       for (const reference of component.references) held[reference.name] = boundTo(reference);

@@ -11,6 +11,8 @@ import type { Component } from './records.ts';
 
 export type Provide = (component: Component, provision: Provision, source: unknown) => Registration;
 
+type Callbacks = 'modifiedListeners' | 'deactivateListeners' | 'healthChecks';
+
 /** What an activation's code sees. Its methods are getters, so that they can be destructured yet cost nothing unused. */
 export class Context implements ComponentContext {
   readonly id: string;
@@ -28,7 +30,7 @@ export class Context implements ComponentContext {
     this.#component = component;
     this.#activation = activation;
     this.#provide = provide;
-    this.#clock = component.container.resolve('clock');
+    this.#clock = component.owner.container.resolve('clock');
   }
 
   get log(): Logger {
@@ -40,15 +42,15 @@ export class Context implements ComponentContext {
   }
 
   get onModified(): ComponentContext['onModified'] {
-    return (listener) => this.#keep(this.#activation.modifiedListeners, listener);
+    return (listener) => this.#keep('modifiedListeners', listener);
   }
 
   get onDeactivate(): ComponentContext['onDeactivate'] {
-    return (listener) => this.#keep(this.#activation.deactivateListeners, listener);
+    return (listener) => this.#keep('deactivateListeners', listener);
   }
 
   get addHealthCheck(): ComponentContext['addHealthCheck'] {
-    return (check) => this.#keep(this.#activation.healthChecks, check);
+    return (check) => this.#keep('healthChecks', check);
   }
 
   get provide(): ComponentContext['provide'] {
@@ -104,9 +106,12 @@ export class Context implements ComponentContext {
     }
   }
 
-  #keep<T>(list: T[], item: T): Disposable {
-    list.push(item);
-    return this.scope.defer(() => void list.splice(list.indexOf(item), 1));
+  #keep<Kind extends Callbacks>(kind: Kind, callback: Activation[Kind][number]): Disposable {
+    const lists: Record<Callbacks, readonly unknown[]> = this.#activation;
+    lists[kind] = lists[kind].concat(callback);
+    return this.scope.defer(() => {
+      lists[kind] = lists[kind].toSpliced(lists[kind].indexOf(callback), 1);
+    });
   }
 }
 

@@ -11,6 +11,14 @@ import { accepts, type Registry } from './registry.ts';
 /** Starts of one component, within one change, beyond which it is taken to be going round in circles. */
 const MAX_STARTS = 1000;
 
+/** A component that stops once its consumers have let go. */
+interface Stopping {
+  readonly component: Component;
+  readonly reason: StopReason;
+  /** Those to its services that are still to be severed, the next one last. */
+  readonly links: Link[];
+}
+
 /**
  * The component state machine. Only the engine calls it, one step at a time.
  *
@@ -35,40 +43,48 @@ export class Lifecycle {
 
   /** Brings one component in line with the services that are there now. */
   review(component: Component): Promise<unknown> | undefined {
-    const { state, descriptor, references, retired } = component;
+    const { state, delayed, references, retired } = component;
     if (retired) return undefined;
     if (state === 'active')
-      return references.some(mayChange) || descriptor.delayed ? this.#reviewActive(component) : undefined;
+      return references.some(mayChange) || delayed ? this.#reviewActive(component) : undefined;
     if (state === 'ready' && references.some(({ links }) => links.some(isStale))) {
       return this.stop(component, 'reference-changed');
     }
     if (state !== 'waiting' || !this.registry.satisfies(component)) return undefined;
     if (this.agenda.countStart(component) > MAX_STARTS) this.fail(component, restless(component));
-    else if (descriptor.delayed) this.#offer(component);
+    else if (delayed) this.#offer(component);
     else return this.#activate(component);
     return undefined;
   }
 
   /** Withdraws its services, lets every consumer go or move on, and only then deactivates it. */
   async stop(component: Component, reason: StopReason): Promise<void> {
-    if (component.state !== 'active' && component.state !== 'ready') return;
-    component.state = 'deactivating';
-    for (const service of component.services) this.registry.withdraw(service);
-    // Unwinds the call stack: a chain of consumers can be deeper than it.
-    await undefined;
-    for (const service of component.services.toReversed())
-      if (service.links.size > 0) await this.release(service);
-    await this.#tearDown(component, reason);
-    this.#binder.dropReservations(component);
-    component.clearServices();
-    component.state = 'waiting';
-    this.agenda.addStopped(component);
+    // A stack of its own, since a chain of consumers can be thousands deep.
+    const stack: Stopping[] = [];
+    this.#beginStop(component, reason, stack);
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
+      const link = top.links.pop();
+      if (link) {
+        const mustStop = this.#sever(link);
+        const consumer = link.reference.component;
+        if (typeof mustStop === 'boolean' ? mustStop : await mustStop)
+          this.#beginStop(consumer, reasonToLeave(consumer), stack);
+        continue;
+      }
+      stack.pop();
+      await this.#tearDown(top.component, top.reason);
+      this.#binder.dropReservations(top.component);
+      top.component.clearServices();
+      top.component.state = 'waiting';
+      this.agenda.addStopped(top.component);
+    }
   }
 
   /** Takes the service from each consumer that may no longer hold it, newest first. */
   async release(service: Service): Promise<void> {
-    for (const link of [...service.links].reverse()) {
-      if (service.links.has(link) && isStale(link)) await this.#sever(link);
+    for (const link of service.links.newestFirst()) {
+      const consumer = link.reference.component;
+      if (await this.#sever(link)) await this.stop(consumer, reasonToLeave(consumer));
     }
   }
 
@@ -81,7 +97,7 @@ export class Lifecycle {
     if (!available) return;
     this.registry.publish(service);
     await this.release(service);
-    for (const link of [...service.links]) {
+    for (const link of service.links.oldestFirst()) {
       if (!link.bound) continue;
       link.bound = { service: link.bound.service, properties: service.properties };
       await link.reference.component.activation?.notify('updated', link, link.bound);
@@ -92,7 +108,7 @@ export class Lifecycle {
     for (const service of component.services) {
       this.registry.withdraw(service);
       // Only reservations can be left, and their holders find that out for themselves.
-      for (const { reference } of service.links) this.agenda.add(reference.component);
+      for (const { reference } of service.links.oldestFirst()) this.agenda.add(reference.component);
     }
     this.#binder.dropReservations(component);
     component.clearServices();
@@ -104,7 +120,7 @@ export class Lifecycle {
   }
 
   async #reviewActive(component: Component): Promise<void> {
-    if (component.descriptor.delayed && !inUse(component)) return this.stop(component, 'unused');
+    if (component.delayed && !inUse(component)) return this.stop(component, 'unused');
     if (component.references.some((reference) => this.#binder.wantsRestart(reference))) {
       return this.stop(component, 'reference-changed');
     }
@@ -115,19 +131,33 @@ export class Lifecycle {
     }
   }
 
-  #sever(link: Link): Promise<unknown> | undefined {
-    const { reference } = link;
-    const consumer = reference.component;
+  #beginStop(component: Component, reason: StopReason, stack: Stopping[]): void {
+    if (component.state !== 'active' && component.state !== 'ready') return;
+    component.state = 'deactivating';
+    let links: Link[] = [];
+    for (const service of component.services) {
+      this.registry.withdraw(service);
+      links = links.concat(service.links.oldestFirst());
+    }
+    stack.push({ component, reason, links });
+  }
+
+  /** Has the consumer let go of a link that is stale. True if it can do that only by stopping. */
+  #sever(link: Link): boolean | Promise<boolean> {
+    const { reference, service } = link;
+    if (!service.links.has(link) || !isStale(link)) return false;
     // The consumer is waiting for this provider to stop: a cycle, which is broken at this soft link.
-    if (consumer.state === 'deactivating') return this.#binder.unbind(link);
-    const stop = (): Promise<void> =>
-      this.stop(consumer, consumer.retired ? 'app-stopping' : 'reference-changed');
-    if (!link.bound || !reference.dynamic) return stop();
-    return this.#binder.rebind(reference).then((rebound) => {
-      if (rebound) return undefined;
-      // If this link is soft, the hard one is stale too. The consumer stops when that one's turn comes.
-      return link.hard ? stop() : this.#binder.unbind(link);
-    });
+    if (reference.component.state === 'deactivating')
+      return this.#binder.unbind(link)?.then(() => false) ?? false;
+    return !link.bound || !reference.dynamic || this.#moveOn(link);
+  }
+
+  async #moveOn(link: Link): Promise<boolean> {
+    if (await this.#binder.rebind(link.reference)) return false;
+    // If this link is soft, the hard one is stale too. The consumer stops when that one's turn comes.
+    if (link.hard) return true;
+    await this.#binder.unbind(link);
+    return false;
   }
 
   /** Publishes a delayed component's services without running it. */
@@ -145,7 +175,7 @@ export class Lifecycle {
     component.state = 'activating';
     component.activation = activation;
     component.services = declared;
-    // As in `stop`: delayed components wake each other to any depth.
+    // Unwinds the call stack: delayed components wake each other to any depth.
     if (before === 'ready') await undefined;
     try {
       for (const reference of component.references) {
@@ -181,8 +211,12 @@ function isPassing(error: unknown): boolean {
   return error instanceof CaravanError && error.kind === 'unavailable';
 }
 
-function mayChange({ dynamic, spec }: Reference): boolean {
-  return dynamic || spec.greedy === true;
+function reasonToLeave({ retired }: Component): StopReason {
+  return retired ? 'app-stopping' : 'reference-changed';
+}
+
+function mayChange({ dynamic, greedy }: Reference): boolean {
+  return dynamic || greedy;
 }
 
 function restless({ id }: Component): CaravanError {
@@ -195,6 +229,7 @@ function isStale({ reference, service }: Link): boolean {
 }
 
 function inUse({ services }: Component): boolean {
-  for (const { links } of services) for (const link of links) if (link.bound) return true;
+  for (const { links } of services)
+    for (let link = links.newest; link; link = link.older) if (link.bound) return true;
   return false;
 }

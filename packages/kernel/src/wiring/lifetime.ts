@@ -1,15 +1,16 @@
 import { CaravanError } from '../model/errors.ts';
 import type { Disposable, Scope } from '../model/scope.ts';
+import { Chain, type Chained } from '../util/chain.ts';
 import { attempt, type Owner } from './owner.ts';
 
-interface Step {
+interface Step extends Chained<Step> {
   cleanup: (() => unknown) | undefined;
 }
 
 /** The kernel's side of a `Scope`. */
 export class Lifetime implements Scope {
   disposed = false;
-  #steps: Set<Step> | undefined;
+  readonly #steps = new Chain<Step>();
   #abort: AbortController | undefined;
 
   /** @param id the component or app that it belongs to */
@@ -25,13 +26,12 @@ export class Lifetime implements Scope {
   }
 
   defer(cleanup: () => unknown): Disposable {
-    const step: Step = { cleanup };
+    const step: Step = { cleanup, older: undefined, newer: undefined };
     if (this.disposed) {
       void this.#undo(step);
       const message = `${this.id} has stopped, so nothing more can be registered for it.`;
       throw new CaravanError('conflict', 'scope-disposed', message);
     }
-    this.#steps ??= new Set();
     this.#steps.add(step);
     return { dispose: () => this.#undo(step) };
   }
@@ -39,7 +39,7 @@ export class Lifetime implements Scope {
   async unwind(): Promise<void> {
     this.disposed = true;
     this.#signalEnd();
-    for (const step of [...(this.#steps ?? [])].reverse()) {
+    for (let step = this.#steps.newest; step; step = this.#steps.newest) {
       const pending = this.#undo(step);
       if (pending) await pending;
     }
@@ -54,7 +54,7 @@ export class Lifetime implements Scope {
     const { cleanup } = step;
     if (!cleanup) return undefined;
     step.cleanup = undefined;
-    this.#steps?.delete(step);
+    this.#steps.delete(step);
     return attempt(this.owner, this.id, 'A clean-up', cleanup);
   }
 }

@@ -4,6 +4,7 @@ import type { BoundService, ComponentDescriptor } from '../model/descriptor.ts';
 import type { ReferenceSpec } from '../model/reference.ts';
 import type { Provision, ServiceProperties } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
+import { Chain, type Chained } from '../util/chain.ts';
 import type { Activation } from './activation.ts';
 import type { ComponentCradle } from './container.ts';
 import { compileFilter, type Filter } from './filter.ts';
@@ -18,6 +19,7 @@ export class Component {
   readonly id: string;
   /** Breaks ties in ranking. It outlives restarts, so a restart never changes who is preferred. */
   readonly age = created++;
+  readonly delayed: boolean;
   readonly references: readonly Reference[];
   readonly container: AwilixContainer<ComponentCradle>;
   state: ComponentState = 'waiting';
@@ -44,6 +46,7 @@ export class Component {
     readonly descriptor: ComponentDescriptor,
   ) {
     this.id = `${owner.handle.id}.${descriptor.name}`;
+    this.delayed = descriptor.delayed;
     this.container = owner.container.createScope<ComponentCradle>();
     this.container.register('component', asValue(this));
     this.declared = descriptor.provides.map((provision) => new Service(this, provision));
@@ -87,19 +90,24 @@ export class Component {
 export interface Slot {
   /** The available ones, best first. */
   readonly services: Service[];
-  readonly wanted: Set<Reference>;
+  readonly wanted: Chain<Reference>;
   lastProvider: string | undefined;
 }
 
-export class Reference {
+export class Reference implements Chained<Reference> {
   readonly mandatory: boolean;
   readonly multiple: boolean;
   readonly dynamic: boolean;
+  readonly greedy: boolean;
+  /** The version that it takes without a look at `range`, if it has no range of its own. */
+  readonly ownVersion: string | undefined;
   readonly range: string;
   readonly filter: Filter | undefined;
   /** In the order in which they were made. */
   readonly links: Link[] = [];
   slot: Slot | undefined;
+  older: Reference | undefined;
+  newer: Reference | undefined;
 
   constructor(
     readonly component: Component,
@@ -109,6 +117,8 @@ export class Reference {
     this.mandatory = spec.cardinality.startsWith('1');
     this.multiple = spec.cardinality.endsWith('n');
     this.dynamic = spec.policy === 'dynamic';
+    this.greedy = spec.greedy === true;
+    this.ownVersion = spec.version === undefined ? spec.token.version : undefined;
     this.range = spec.version ?? `^${spec.token.version}`;
     this.filter = spec.target === undefined ? undefined : compileFilter(spec.target);
   }
@@ -122,7 +132,10 @@ export interface SharedInstance {
 
 export class Service {
   readonly age = created++;
-  readonly links = new Set<Link>();
+  // Copied from its token and its app: among thousands of components, each step to another object waits for memory.
+  readonly version: string;
+  readonly privateTo: Owner | undefined;
+  readonly links = new Chain<Link>();
   slot: Slot | undefined;
   available = false;
   properties: ServiceProperties;
@@ -135,6 +148,8 @@ export class Service {
     public provision: Provision,
     public source?: unknown,
   ) {
+    this.version = provision.token.version;
+    this.privateTo = component.owner.scoped ? component.owner : undefined;
     this.properties = component.propertiesFor(provision);
   }
 
@@ -150,7 +165,7 @@ export class Service {
  * A hard link is one that its consumer cannot outlive: every static link, and one link of each mandatory
  * dynamic reference. Hard links never form a cycle, which is why consumers can always stop first.
  */
-export interface Link {
+export interface Link extends Chained<Link> {
   readonly reference: Reference;
   readonly service: Service;
   hard: boolean;
@@ -159,7 +174,15 @@ export interface Link {
 }
 
 export function link(reference: Reference, service: Service, hard: boolean): Link {
-  const made: Link = { reference, service, hard, bound: undefined, release: undefined };
+  const made: Link = {
+    reference,
+    service,
+    hard,
+    bound: undefined,
+    release: undefined,
+    older: undefined,
+    newer: undefined,
+  };
   reference.links.push(made);
   service.links.add(made);
   return made;
@@ -190,7 +213,7 @@ export function boundTo({ links, multiple }: Reference): BoundService[] {
 
 /** Whether stopping `provider` would stop `dependent`. */
 export function dependsOn(dependent: Component, provider: Component): boolean {
-  if (!provider.services.some((service) => service.links.size > 0)) return false;
+  if (!provider.services.some((service) => service.links.newest)) return false;
   const seen = new Set([dependent]);
   for (const component of seen) {
     if (component === provider) return true;

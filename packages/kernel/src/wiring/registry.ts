@@ -1,19 +1,16 @@
 import satisfies from 'semver/functions/satisfies.js';
 import type { Token } from '../model/token.ts';
+import { Chain } from '../util/chain.ts';
 import { byPreference, type Component, type Reference, remove, type Service, type Slot } from './records.ts';
 
 export type Mismatch = 'private-service' | 'version-range' | 'filter';
 
 /** Why a reference would not take what a component offers; undefined if it would. */
 export function mismatch(reference: Reference, service: Service): Mismatch | undefined {
-  const {
-    component: provider,
-    provision: { token },
-  } = service;
-  const { spec, range, filter, component } = reference;
-  if (provider.owner.scoped && provider.owner !== component.owner) return 'private-service';
-  const sameContract = spec.version === undefined && spec.token.version === token.version;
-  if (!sameContract && !satisfies(token.version, range)) return 'version-range';
+  const { version, privateTo } = service;
+  const { ownVersion, range, filter } = reference;
+  if (privateTo && privateTo !== reference.component.owner) return 'private-service';
+  if (version !== ownVersion && !satisfies(version, range)) return 'version-range';
   return filter && !filter(service.properties) ? 'filter' : undefined;
 }
 
@@ -52,7 +49,7 @@ export class Registry {
     if (services.length > 1) services.sort(byPreference);
     service.slot.lastProvider = service.component.owner.handle.id;
     service.available = true;
-    for (const reference of wanted) {
+    for (const reference of wanted.oldestFirst()) {
       if (!reference.component.queued && accepts(reference, service)) this.changed(reference.component);
     }
   }
@@ -79,7 +76,7 @@ export class Registry {
   #slotOf({ id }: Token): Slot {
     let slot = this.#slots.get(id);
     if (!slot) {
-      slot = { services: [], wanted: new Set(), lastProvider: undefined };
+      slot = { services: [], wanted: new Chain(), lastProvider: undefined };
       this.#slots.set(id, slot);
     }
     return slot;

@@ -1,6 +1,5 @@
-import type { Link, Path } from '@caravan/sdk';
+import { type Link, MinHeap, type Path } from '@caravan/sdk';
 import type { Edge, Vertex } from './graph.ts';
-import { MinHeap } from './min-heap.ts';
 
 /** The cost from every switch to one. It is void once a switch is added or removed. */
 export class Distances {
