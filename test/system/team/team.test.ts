@@ -104,6 +104,24 @@ describe('forming', () => {
     for (const uid of await probes('uid')) expect(bytes.includes(`${uid}.zip`)).toBe(true);
   });
 
+  test("a client's flow class is known to every member, and any can remove it", async () => {
+    const spec = {
+      id: 'shared',
+      description: 'A test',
+      match_fields: ['eth_src'],
+      actions: ['drop'],
+      password: 'secret',
+    };
+    const everywhere = () =>
+      Promise.all([0, 1, 2].map(async (index) => (await rest(index).get('/of/classes/shared')).body.class));
+    const added = await rest(0).post('/of/classes', { class: spec });
+    expect(added.status).toBe(201);
+    expect((await rest(1).post('/of/classes', { class: spec })).body.code).toBe('flow-class-taken');
+    await expect.poll(everywhere).toEqual(Array(3).fill(added.body.class));
+    expect((await rest(2).delete('/of/classes/shared', { class: { password: 'secret' } })).status).toBe(204);
+    await expect.poll(everywhere).toEqual(Array(3).fill(undefined));
+  });
+
   test('an upgrade that fails on one member is rolled back on all', async () => {
     await expect(rest(0).deploy(await probeZip('2.0.0', '10.77.0.3'))).rejects.toThrow(
       /every member. At 10.77.0.3.*not on this machine/,

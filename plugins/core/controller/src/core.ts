@@ -13,6 +13,7 @@ import {
   Packets,
   perComponent,
   Store,
+  TeamChannels,
   Wiring,
 } from '@caravan/sdk';
 import { followApp } from './app-events.ts';
@@ -21,6 +22,7 @@ import { Holdings } from './flows/holdings.ts';
 import { InitialFlows } from './flows/initial-flows.ts';
 import { OwnerTags } from './flows/owner-tags.ts';
 import { Reaper } from './flows/reaper.ts';
+import { shareClasses } from './flows/shared-classes.ts';
 import { WriteBehind } from './flows/write-behind.ts';
 import { Writer } from './flows/writer.ts';
 import { Traces } from './monitor/traces.ts';
@@ -61,15 +63,17 @@ export const core = component({
     alerts: optional(Alerts),
     mastership: optional(Mastership),
     adjusters: optional(FlowAdjusters),
+    channels: optional(TeamChannels),
   },
   config: settings,
-  async activate({ host, apps, wiring, store, alerts, mastership, adjusters }, context) {
+  async activate({ host, apps, wiring, store, alerts, mastership, adjusters, channels }, context) {
     const now = (): number => context.now();
     const writes = new WriteBehind(context.log);
     context.scope.defer(() => writes.done);
     const tags = await OwnerTags.open(store, writes);
     const holdings = await Holdings.open(store, writes);
     const classes = await FlowClasses.open(store, writes, context);
+    shareClasses(classes, channels, context);
     const events = new SwitchEvents();
     const writer = new Writer(classes, holdings, events);
     const reaper = new Reaper(tags, holdings, writer, apps);

@@ -3,7 +3,6 @@ import {
   type Authenticator,
   CaravanError,
   type Dynamic,
-  type Host,
   type Logger,
   OpenFlowError,
   type Principal,
@@ -14,6 +13,7 @@ import type { Auditor } from './auditor.ts';
 import type { Endpoint } from './endpoint.ts';
 import { unexpected } from './errors.ts';
 import { Exchange, type Identify } from './exchange.ts';
+import type { CheckReady } from './readiness.ts';
 import { relay, sendError } from './reply.ts';
 import type { RouteTable } from './route-table.ts';
 import { Traffic } from './traffic.ts';
@@ -29,7 +29,7 @@ export class Dispatcher {
     private readonly authenticators: Dynamic<Authenticator>,
     private readonly gate: Dynamic<RequestGate>,
     private readonly auditor: Auditor,
-    private readonly host: Host,
+    private readonly checkReady: CheckReady,
     private readonly log: Logger,
   ) {}
 
@@ -47,7 +47,7 @@ export class Dispatcher {
     const origin = (raw.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     try {
       const match = this.table.find(method, path);
-      if (!match) throw this.#noRoute(method, path);
+      if (!match) throw await this.#noRoute(method, path);
       ({ entry: endpoint, params } = match);
       if (endpoint.access !== 'open') {
         const found = this.#authenticate(tokenOf(raw.headers));
@@ -103,14 +103,9 @@ export class Dispatcher {
     );
   }
 
-  #noRoute(method: string, path: string): CaravanError {
-    // The app that serves it may be yet to start.
-    if (!this.host.started)
-      return new CaravanError(
-        'unavailable',
-        'not-ready',
-        'The controller is starting or stopping. Try again.',
-      );
+  async #noRoute(method: string, path: string): Promise<CaravanError> {
+    // The component that serves it may be yet to start, or be waiting for the store.
+    await this.checkReady();
     const allow = this.table.methodsAt(path);
     if (allow.length === 0)
       return new CaravanError(

@@ -18,6 +18,7 @@ import { addCertificateRoutes } from './certificate-routes.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Endpoint, type Owner } from './endpoint.ts';
 import { addDocuments, addProbes } from './own-routes.ts';
+import { readinessOf } from './readiness.ts';
 import { RouteTable } from './route-table.ts';
 import { serve } from './server.ts';
 
@@ -51,12 +52,20 @@ export default component({
   async activate({ host, apps, authenticators, gate, auditLog }, context) {
     const { app, id, scope, log, provide } = context;
     const table = new RouteTable<Endpoint>();
-    const dispatcher = new Dispatcher(table, authenticators, gate, new Auditor(auditLog, context), host, log);
+    const checkReady = readinessOf(host, apps);
+    const dispatcher = new Dispatcher(
+      table,
+      authenticators,
+      gate,
+      new Auditor(auditLog, context),
+      checkReady,
+      log,
+    );
     const certificate = await ServerCertificate.load(host);
     const url = await serve(host, certificate, dispatcher, scope);
 
     const own = webFor({ app, id, scope, log, run: (callback) => callback() }, table, url, certificate);
-    addProbes(own, host, apps);
+    addProbes(own, checkReady);
     addCertificateRoutes(own, certificate);
     provide(WebMonitor, { statistics: () => dispatcher.traffic.statistics(apps) });
     addDocuments(own, host, () => table.list());

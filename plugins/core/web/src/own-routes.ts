@@ -1,11 +1,12 @@
-import { type Apps, CaravanError, type Host, Type, type Web } from '@caravan/sdk';
+import { type Host, Type, type Web } from '@caravan/sdk';
 import type { Endpoint } from './endpoint.ts';
 import { models, openApiDocument } from './openapi.ts';
+import type { CheckReady } from './readiness.ts';
 
 const Status = Type.Object({ status: Type.String() });
 const AnyObject = Type.Object({}, { additionalProperties: true });
 
-export function addProbes(web: Web, host: Host, apps: Apps): void {
+export function addProbes(web: Web, checkReady: CheckReady): void {
   web.route({
     method: 'GET',
     path: '/healthz',
@@ -21,15 +22,8 @@ export function addProbes(web: Web, host: Host, apps: Apps): void {
     access: 'open',
     reply: Status,
     async handle() {
-      if (!host.started)
-        throw new CaravanError('unavailable', 'not-ready', 'The controller is starting or stopping.');
-      const essential = apps.list().flatMap((app) => (app.essential ? [app.id] : []));
-      const health = await Promise.all(essential.map((id) => apps.health(id)));
-      const critical = essential.filter((_id, index) => health[index]?.status === 'CRITICAL');
-      if (critical.length === 0) return { status: 'ready' };
-      // The reasons may name files and servers, and this route is open.
-      const message = `Critical: ${critical.join(', ')}. GET /sdn/v2.0/apps/${critical[0]}/health says why.`;
-      throw new CaravanError('unavailable', 'not-ready', message, { details: { critical } });
+      await checkReady();
+      return { status: 'ready' };
     },
   });
 }

@@ -225,7 +225,7 @@ test('is alive at once, and ready only when started with no essential app critic
   expect(await probe()).toEqual([200, 503, 503]);
   host.started = true;
   server.health.status = 'CRITICAL';
-  expect(await probe()).toEqual([200, 503, 404]);
+  expect(await probe()).toEqual([200, 503, 503]);
   server.health.status = 'WARN';
   expect(await probe()).toEqual([200, 200, 404]);
 });

@@ -11,14 +11,15 @@ import {
   type FlowClass,
   type FlowClassSpec,
   type RowOf,
+  Serial,
   type Store,
   Type,
 } from '@caravan/sdk';
 import type { Environment } from '../settings.ts';
 import { arbitrate } from './arbitration.ts';
+import { checkAgainst } from './class-check.ts';
 import { checkedSpec } from './class-spec.ts';
 import { baseCookie, tagOf } from './cookies.ts';
-import { actionClassOf, matchedFields } from './flow-shape.ts';
 import type { WriteBehind } from './write-behind.ts';
 
 const MAX_CLASSES = 1024;
@@ -47,6 +48,9 @@ const hashOf = (password: string, salt: string): Promise<Buffer> =>
 export class FlowClasses {
   /** Changes whenever a flow's verdict may. */
   revision = 0;
+  /** Hears that a client's class has been added or removed here. */
+  onStored: () => void = () => {};
+  readonly #clientChanges = new Serial();
   readonly #byPriority = new Map<number, FlowClass>();
   readonly #rows = new Map<string, Row>();
 
@@ -91,7 +95,45 @@ export class FlowClasses {
     }
   }
 
-  async addForClient(given: FlowClassSpec, password: string): Promise<FlowClass> {
+  /** Takes in what clients have added and removed at other members of a team. */
+  refresh(): Promise<void> {
+    return this.#clientChanges.run(() => this.#readClientClasses());
+  }
+
+  addForClient(given: FlowClassSpec, password: string): Promise<FlowClass> {
+    return this.#changeForClient(() => this.#addForClient(given, password));
+  }
+
+  removeForClient(id: string, password: string): Promise<void> {
+    return this.#changeForClient(() => this.#removeForClient(id, password));
+  }
+
+  #changeForClient<Result>(change: () => Promise<Result>): Promise<Result> {
+    return this.#clientChanges.run(async () => {
+      await this.#readClientClasses();
+      const result = await change();
+      this.onStored();
+      return result;
+    });
+  }
+
+  async #readClientClasses(): Promise<void> {
+    const stored = new Map<string, Row>();
+    for await (const row of this.dao.scan()) if (row.client) stored.set(row.id, row);
+    for (const { id, priority, client } of this.#rows.values()) {
+      // The salt tells a class from an earlier one with its id.
+      if (!client || stored.get(id)?.client?.salt === client.salt) continue;
+      this.#rows.delete(id);
+      this.#leave(priority);
+    }
+    for (const row of stored.values()) {
+      if (!row.client || this.#rows.has(row.id) || this.#byPriority.has(row.priority)) continue;
+      this.#rows.set(row.id, row);
+      this.#enter(JSON.parse(row.client.spec), undefined, row.client.tag, row.priority);
+    }
+  }
+
+  async #addForClient(given: FlowClassSpec, password: string): Promise<FlowClass> {
     const spec = checkedSpec(given);
     const salt = randomBytes(16).toString('hex');
     const hash = (await hashOf(password, salt)).toString('hex');
@@ -113,7 +155,7 @@ export class FlowClasses {
     return added;
   }
 
-  async removeForClient(id: string, password: string): Promise<void> {
+  async #removeForClient(id: string, password: string): Promise<void> {
     const row = this.#rows.get(id);
     if (!row) throw new CaravanError('not-found', 'flow-class-unknown', `No such flow class: ${id}`);
     if (!row.client) {
@@ -131,7 +173,6 @@ export class FlowClasses {
       );
     }
     await this.dao.delete(id);
-    if (this.#rows.get(id) !== row) return;
     this.#rows.delete(id);
     this.#leave(row.priority);
   }
@@ -189,15 +230,4 @@ function taken(id: string, holder: string): CaravanError {
     'flow-class-taken',
     `The flow class ${id} is registered by ${holder}; choose another id.`,
   );
-}
-
-function checkAgainst({ id, matchFields, actions }: FlowClass, flow: Flow): void {
-  const violation = (problem: string): CaravanError =>
-    new CaravanError('invalid', 'flow-class-violation', `The flow class ${id} ${problem}.`);
-  const stray = matchedFields(flow).find(([field]) => !(matchFields as readonly string[]).includes(field));
-  if (stray)
-    throw violation(`does not match on ${stray[0]}; it has ${matchFields.join(', ') || 'no fields'}`);
-  const action = actionClassOf(flow);
-  if (!actions.includes(action))
-    throw violation(`allows ${actions.join(', ')}, but the flow would ${action}`);
 }
