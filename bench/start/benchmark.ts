@@ -9,6 +9,7 @@ import type { Benchmark } from '../support/benchmark.ts';
 import { cpuSeconds, processTree } from '../support/processes.ts';
 import { figure, formatTable } from '../support/report.ts';
 import { interleave, median } from '../support/rounds.ts';
+import { recovery } from './recovery.ts';
 
 interface Server {
   readonly name: string;
@@ -64,7 +65,8 @@ async function timeStart({ name, args, ready }: Server): Promise<Sample> {
 }
 
 export default {
-  description: 'from `caravan start` to ready, with every shipped plugin, against an empty Fastify server',
+  description:
+    'from `caravan start` to ready, against an empty Fastify server, and the way back after a crash',
   async run({ quick }) {
     const scratch = mkdtempSync(join(tmpdir(), 'caravan-start-'));
     try {
@@ -82,7 +84,10 @@ export default {
         ...[typical(server, 'milliseconds'), typical(server, 'cpuMilliseconds'), ratio(server)].map(figure),
       ]);
       console.log(formatTable([['Medians', 'To ready, ms', 'CPU, ms', 'Times Fastify'], ...rows]));
-      return [{ name: 'Start to ready, against Fastify', value: ratio(later), unit: 'x', atMost: 5 }];
+      return [
+        { name: 'Start to ready, against Fastify', value: ratio(later), unit: 'x', atMost: 5 },
+        ...(await recovery(quick ? 1 : 3)),
+      ];
     } finally {
       rmSync(scratch, { recursive: true, force: true });
     }
