@@ -86,10 +86,26 @@ it("takes an app through the operator's whole path, without a reload", async () 
   await tab.sees('Edition 1.0.0');
 
   await page.goBack();
+  // The reply is held back until the operator has moved on, and must not move them again.
+  let reply = () => {};
+  const movedOn = new Promise<void>((resolve) => {
+    reply = resolve;
+  });
+  await page.route(
+    /\/apps\/acme\.fans\?purge/,
+    async (route) => {
+      const [response] = await Promise.all([route.fetch(), movedOn]);
+      await route.fulfill({ response });
+    },
+    { times: 1 },
+  );
   await tab.press('Uninstall');
   await tab.press('Uninstall');
   await entry.waitFor({ state: 'detached' });
   await tab.go('acme.fans/fans');
+  reply();
+  await page.getByText('Uninstalled Fan watch').waitFor();
+  await tab.settle();
   await tab.sees('There is no view');
   expect(await page.evaluate('window.sameLoad')).toBe(true);
 });

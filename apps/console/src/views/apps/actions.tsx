@@ -1,7 +1,7 @@
 import { Ban, Play, Square, Trash2, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { path, rest } from '../../core/rest.ts';
-import { navigate } from '../../core/router.ts';
+import { navigateAfter } from '../../core/router.ts';
 import { Button, confirm, formDialog, toast } from '../../widgets/index.ts';
 import type { App } from './model.ts';
 
@@ -30,8 +30,7 @@ function uninstall({ uid, name }: App): void {
     submit: 'Uninstall',
     danger: true,
     async onSubmit({ purge }) {
-      await rest.delete(path`/apps/${uid}`, undefined, { query: { purge } });
-      navigate('apps');
+      await navigateAfter(rest.delete(path`/apps/${uid}`, undefined, { query: { purge } }), 'apps');
       toast(`Uninstalled ${name}`);
     },
   });

@@ -3,7 +3,7 @@ import { formatTime } from '../../core/format.ts';
 import { href } from '../../core/place.ts';
 import { useResource } from '../../core/resource.ts';
 import { path, RestError } from '../../core/rest.ts';
-import { navigate } from '../../core/router.ts';
+import { navigateAfter } from '../../core/router.ts';
 import { useExtensions, viewsOf } from '../../extensions/catalog.ts';
 import { Badge, Button, Card, Facts, Loaded, Page, Tabs } from '../../widgets/index.ts';
 import { LogLines } from '../logs/lines.tsx';
@@ -81,10 +81,8 @@ function Causes({ causes }: { causes: readonly Cause[] }): VNode {
 
 function Staged({ app }: { app: App }): VNode {
   const upgrading = app.state !== 'STAGED';
-  async function discard(): Promise<void> {
-    await act(app, 'cancel');
-    if (!upgrading) navigate('apps');
-  }
+  const discard = (): Promise<void> =>
+    upgrading ? act(app, 'cancel') : navigateAfter(act(app, 'cancel'), 'apps');
   return (
     <Card
       title={upgrading ? 'An upgrade is waiting' : 'Uploaded, and not yet deployed'}

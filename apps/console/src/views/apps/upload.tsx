@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf, RestError, rest, upload } from '../../core/rest.ts';
-import { navigate } from '../../core/router.ts';
+import { navigateAfter } from '../../core/router.ts';
 import { UploadProgress } from '../../widgets/drop-zone.tsx';
 import { Button, Form, Notice, openDialog } from '../../widgets/index.ts';
 import { act } from './actions.tsx';
@@ -89,9 +89,7 @@ function Trust({
 function Review({ app, close, onError }: { app: App; close(): void; onError(error: unknown): void }): VNode {
   const upgrading = app.state !== 'STAGED';
   async function deploy(): Promise<void> {
-    await act(app, upgrading ? 'upgrade' : 'install');
-    close();
-    navigate('apps', app.uid);
+    await navigateAfter(act(app, upgrading ? 'upgrade' : 'install').then(close), 'apps', app.uid);
   }
   return (
     <>

@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { href } from '../../core/place.ts';
 import { useResource } from '../../core/resource.ts';
 import { path, rest } from '../../core/rest.ts';
-import { navigate } from '../../core/router.ts';
+import { navigateAfter } from '../../core/router.ts';
 import { Badge, Button, Card, type Column, Facts, Loaded, Page, Tabs } from '../../widgets/index.ts';
 import { ifConfirmed } from '../network/actions.ts';
 import { Listing, useList } from '../network/listing.tsx';
@@ -110,7 +110,7 @@ export function DevicePage({ uid, sub }: { uid: string; sub: string }): VNode {
   const tab = Object.hasOwn(tabs, sub) ? sub : '';
   const forget = (): Promise<void> =>
     ifConfirmed('Forget this device?', 'Its address and all that was read from it are deleted.', () =>
-      rest.delete(target).then(() => navigate('devices')),
+      navigateAfter(rest.delete(target), 'devices'),
     );
   const actions = device && (
     <>
