@@ -57,7 +57,7 @@ export default {
   isolated: true,
   async run({ quick }) {
     const rows = quick ? 50_000 : 1_000_000;
-    const timing = quick ? { rounds: 3, milliseconds: 200 } : { rounds: 7, milliseconds: 500 };
+    const timing = quick ? { rounds: 12, milliseconds: 50 } : { rounds: 100, milliseconds: 50 };
     const { path, remove } = scratchFolder();
     try {
       return [

@@ -1,6 +1,6 @@
 import type { Target } from '../support/benchmark.ts';
 import { figure, formatTable } from '../support/report.ts';
-import { interleave, median } from '../support/rounds.ts';
+import { interleave } from '../support/rounds.ts';
 import { alert, alerts, fill, PAGE_ROWS, type Subject } from './subject.ts';
 
 export interface Timing {
@@ -15,19 +15,26 @@ const STORED = 10_000;
 const BATCH_ROWS = 100;
 const AT_ONCE = 64;
 
-/** Steps a second, for each of the steps: the median of rounds that take turns. */
+/**
+ * Steps a second, for each of the steps, over all its turns. The turns are short because a shared machine's speed
+ * changes within seconds, and they are added up so that rare costs, such as checkpoints, count too.
+ */
 async function rates(steps: readonly Step[], { rounds, milliseconds }: Timing): Promise<number[]> {
   let n = 0;
-  const samples = await interleave(rounds + 1, steps, async (step) => {
+  const warmUp = Math.ceil(rounds / 7);
+  const samples = await interleave(warmUp + rounds, steps, async (step) => {
     const [first, started] = [n, performance.now()];
     while (performance.now() - started < milliseconds) {
       const result = step(n++);
       if (result instanceof Promise) await result;
     }
-    return ((n - first) * 1000) / (performance.now() - started);
+    return { count: n - first, time: performance.now() - started };
   });
-  // The first round warms up.
-  return steps.map((step) => median(samples.get(step)?.slice(1) ?? []));
+  return steps.map((step) => {
+    const turns = samples.get(step)?.slice(warmUp) ?? [];
+    const total = (field: 'count' | 'time'): number => turns.reduce((sum, turn) => sum + turn[field], 0);
+    return (1000 * total('count')) / total('time');
+  });
 }
 
 const scattered = (n: number, rows: number): number => (n * 7919) % (rows - 10 * PAGE_ROWS);
