@@ -66,6 +66,23 @@ test('a commit reaches the database file only by a checkpoint, which syncs the l
   expect(fs.readFileSync(path).equals(before)).toBe(true);
 });
 
+test('writes and checkpoints amid constant reading are in the files when they are acknowledged', async () => {
+  const { dao, path } = await started();
+  const checkpoint = spy(DatabaseFile.prototype, 'checkpoint');
+  let isWriting = true;
+  const reader = (async () => {
+    while (isWriting) await dao.get('0');
+  })();
+  for (let from = 0; from < 12_000; from += 1000) await dao.batch(thousand(from, 'x'.repeat(500)));
+  await dao.put({ id: 'last' });
+  const copy = join(testFolder(), 'store.db');
+  for (const suffix of ['', '-wal']) fs.copyFileSync(path + suffix, copy + suffix);
+  isWriting = false;
+  await reader;
+  expect(checkpoint).toHaveBeenCalled();
+  expect(await (await started(copy)).dao.count()).toBe(12_001);
+});
+
 test('a log that is removed takes no more writes, and one that is replaced is noticed', async () => {
   const [removed, replaced] = [await started(), await started()];
   for (const { path } of [removed, replaced]) fs.rmSync(`${path}-wal`);

@@ -57,7 +57,10 @@ export class DatabaseFile {
   readonly #log: number;
   readonly #logState: Database.Statement<[], LogState>;
   readonly #pageBytes: number;
+  readonly #begin: Database.Statement<[]>;
+  readonly #commit: Database.Statement<[]>;
   #logBytes = 0;
+  #isReading = false;
 
   constructor(private readonly path: string) {
     if (!fs.statSync(path, { throwIfNoEntry: false })?.size) throw damaged(path, 'the file is empty or gone');
@@ -75,6 +78,8 @@ export class DatabaseFile {
       this.#touch();
       this.db.pragma('synchronous = OFF');
       this.#logState = this.db.prepare('PRAGMA wal_checkpoint(NOOP)');
+      this.#begin = this.db.prepare('BEGIN');
+      this.#commit = this.db.prepare('COMMIT');
       this.#pageBytes = this.db.pragma('page_size', { simple: true }) as number;
       syncFolder(dirname(path));
       this.#log = fs.openSync(`${path}-wal`, 'r+');
@@ -90,9 +95,18 @@ export class DatabaseFile {
     return this.#logBytes > LOG_BYTES;
   }
 
-  /** Call after each commit. */
-  measure(): void {
-    this.#logBytes = (this.#logState.get() as LogState).log * this.#pageBytes;
+  /** Lets the reads until the next write share one transaction, which is a tenth of the cost of a small one. */
+  beginReading(): void {
+    if (this.#isReading) return;
+    this.#begin.run();
+    this.#isReading = true;
+  }
+
+  /** Every write goes through here: inside the readers' transaction it would never be committed. */
+  write(commit: () => void): void {
+    this.#endReading();
+    commit();
+    this.#measure();
   }
 
   /** Makes all commits so far durable. */
@@ -117,19 +131,23 @@ export class DatabaseFile {
   async checkpoint(): Promise<void> {
     this.#logBytes = Number.POSITIVE_INFINITY;
     await this.sync();
+    this.#endReading();
     this.db.pragma('wal_checkpoint(PASSIVE)');
     await syncData(this.#data);
     // The next write starts the log again. Its new header must be on disk before more of the old frames
     // are overwritten, or a power cut could replay just the first of them over newer pages.
+    this.#endReading();
     this.#touch();
     await this.sync();
     // A log is left its usual length, since a write that lengthens it takes far longer to sync.
     if (fs.fstatSync(this.#log).size > LOG_FILE_BYTES) await truncate(this.#log, LOG_FILE_BYTES);
-    this.measure();
+    this.#endReading();
+    this.#measure();
   }
 
   close(): void {
     try {
+      this.#endReading();
       this.db.pragma('synchronous = FULL');
     } catch {
       // A damaged file can refuse even this, and must still be let go of.
@@ -137,6 +155,17 @@ export class DatabaseFile {
     this.db.close();
     fs.closeSync(this.#log);
     fs.closeSync(this.#data);
+  }
+
+  #endReading(): void {
+    if (!this.#isReading) return;
+    this.#isReading = false;
+    // An error may have ended it already.
+    if (this.db.inTransaction) this.#commit.run();
+  }
+
+  #measure(): void {
+    this.#logBytes = (this.#logState.get() as LogState).log * this.#pageBytes;
   }
 
   #checkDataInPlace(): void {

@@ -71,9 +71,7 @@ export class GroupCommit {
       const jobs = this.#take();
       try {
         // One statement is a transaction by itself.
-        if (jobs.length === 1 && jobs[0]?.oneStatement) jobs[0].run();
-        else this.#transact(jobs);
-        file.measure();
+        file.write(jobs.length === 1 && jobs[0]?.oneStatement ? jobs[0].run : () => this.#transact(jobs));
         committed = committed.concat(jobs);
       } catch (error) {
         this.#fail(jobs, error);

@@ -53,6 +53,7 @@ export class SqliteBackend implements Backend {
   get(table: Table, key: string): ReturnType<Backend['get']> {
     if (this.#pacer.exhausted) return this.#pacer.rest().then(() => this.get(table, key));
     try {
+      this.#connected().file.beginReading();
       const body = this.#sql(table).get(key);
       this.#pacer.spend(1, body?.length);
       return body;
