@@ -15,7 +15,7 @@ export type Ending =
 const ENTRY = fileURLToPath(new URL('./controller.js', import.meta.url));
 /** Under so high a limit, V8 would let the heap reach four times its live size before it collects. */
 const HEAP_GROWTH = '--heap-growing-percent=40';
-/** One helper for each spare core. Node's default of four would crowd the event loop off a small machine during a collection. */
+/** One for each spare core. On a small machine, Node's four would crowd out the event loop during a collection. */
 const HELPER_THREADS = `--v8-pool-size=${Math.min(4, Math.max(1, availableParallelism() - 1))}`;
 
 /** One run of the controller, as the supervisor sees it. */
