@@ -74,12 +74,22 @@ test('a damaged store makes the controller unready, and apps start once it is me
   const file = join(controller.dataDir, 'persistence', 'store.db');
   const good = readFileSync(file);
   writeFileSync(file, 'damage '.repeat(1000));
-  // Logging in needs the store too.
-  await expect(controller.start()).rejects.toThrow('The controller answered');
+  const starting = controller.start();
+  await expect.poll(() => controller.output).toMatch(/^Caravan is not ready yet\..*store\.db is damaged/m);
   const readiness = async () => (await controller.anonymous.get(`${controller.origin}/readyz`)).status;
-  expect(controller.output).toContain('store.db is damaged');
-  expect([await readiness(), existsSync(reportOf(id))]).toEqual([503, false]);
+  expect([await readiness(), existsSync(reportOf(id)), controller.readyCount]).toEqual([503, false, 0]);
   writeFileSync(file, good);
-  await expect.poll(readiness).toBe(200);
-  await expect.poll(() => notesOf(id)).toEqual(['v1']);
+  // This logs in at the word "ready", so the apps that waited for the store must be serving by then.
+  await starting;
+  expect([await readiness(), notesOf(id)]).toEqual([200, ['v1']]);
+});
+
+test('a controller that waits for its store stops when it is told to', async () => {
+  await controller.stop();
+  writeFileSync(join(controller.dataDir, 'persistence', 'store.db'), 'damage '.repeat(1000));
+  const starting = expect(controller.start()).rejects.toThrow('ended with code 0');
+  await expect.poll(() => controller.output).toContain('Caravan is not ready yet');
+  await controller.stop();
+  await starting;
+  expect(controller.readyCount).toBe(0);
 });

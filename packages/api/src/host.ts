@@ -38,7 +38,7 @@ export interface Host {
   };
   /** The account to create when there is none. Without a password, one is made and announced. */
   readonly firstAdmin: { readonly user: string; readonly password?: string };
-  /** True once all apps have been started, until shutdown begins. */
+  /** True once the store works and all apps have been started, until shutdown begins. */
   readonly started: boolean;
   /** True after a crash loop: only shipped apps were started. */
   readonly safeMode: boolean;

@@ -14,6 +14,7 @@ import { createLog } from './log.ts';
 import { tell } from './notes.ts';
 import { finishPendingRestore } from './pending-restore.ts';
 import { checkPorts } from './ports.ts';
+import { becomeReady } from './readiness.ts';
 import { quarantineOf, SAFE_MODE_NOTICE } from './supervision.ts';
 import { Watchdog } from './watchdog/index.ts';
 
@@ -90,10 +91,7 @@ async function runKernel(
       tell({ type: 'keep', kept: { deploy: zips.slice(1).map(({ path }) => path) } });
       await deployAtStart(kernel.apps, zips.shift() as AppZip, host);
     }
-    host.started = true;
-    host.booting = false;
-    tell({ type: 'ready' });
-    host.announce('Caravan is ready');
+    await becomeReady(kernel, host, ending);
     await ending;
   } finally {
     host.started = false;
