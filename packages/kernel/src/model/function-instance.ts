@@ -19,7 +19,8 @@ export class FunctionInstance implements ComponentInstance {
 
   constructor(
     private readonly recipe: Recipe,
-    private readonly context: ComponentContext,
+    /** Let go of once it is handed over: most components do not keep it. */
+    private context: ComponentContext | undefined,
   ) {}
 
   change(change: ReferenceChange): unknown {
@@ -32,7 +33,8 @@ export class FunctionInstance implements ComponentInstance {
     const { references, activate } = this.recipe;
     for (const key in references)
       this.#injected[key] = this.#inject(references[key] as ReferenceSpec, bound[key] ?? []);
-    const result = activate(this.#injected, this.context);
+    const result = activate(this.#injected, this.context as ComponentContext);
+    this.context = undefined;
     return isThenable(result)
       ? Promise.resolve(result).then((given) => this.#finish(given))
       : this.#finish(result);

@@ -75,6 +75,7 @@ export class Activation {
       const pending = attempt(owner, id, 'The deactivation', () => listener(reason));
       if (pending) await pending;
     }
+    this.modifiedListeners = this.deactivateListeners = this.healthChecks = NONE;
     await this.scope.unwind();
   }
 }

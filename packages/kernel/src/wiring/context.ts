@@ -55,8 +55,7 @@ export class Context implements ComponentContext {
 
   get provide(): ComponentContext['provide'] {
     return (token, source, options) => {
-      // Throws if this activation is over.
-      this.scope.defer(() => {}).dispose();
+      this.#activation.scope.checkOpen();
       return this.#provide(this.#component, { ...options, token }, source);
     };
   }
@@ -107,11 +106,17 @@ export class Context implements ComponentContext {
   }
 
   #keep<Kind extends Callbacks>(kind: Kind, callback: Activation[Kind][number]): Disposable {
+    this.#activation.scope.checkOpen();
     const lists: Record<Callbacks, readonly unknown[]> = this.#activation;
     lists[kind] = lists[kind].concat(callback);
-    return this.scope.defer(() => {
-      lists[kind] = lists[kind].toSpliced(lists[kind].indexOf(callback), 1);
-    });
+    let isKept = true;
+    // No step in the scope, which would be kept for as long: the activation lets go of its lists when it stops.
+    return {
+      dispose() {
+        if (isKept) lists[kind] = lists[kind].toSpliced(lists[kind].indexOf(callback), 1);
+        isKept = false;
+      },
+    };
   }
 }
 

@@ -27,13 +27,16 @@ export class Lifetime implements Scope {
 
   defer(cleanup: () => unknown): Disposable {
     const step: Step = { cleanup, older: undefined, newer: undefined };
-    if (this.disposed) {
-      void this.#undo(step);
-      const message = `${this.id} has stopped, so nothing more can be registered for it.`;
-      throw new CaravanError('conflict', 'scope-disposed', message);
-    }
+    if (this.disposed) void this.#undo(step);
+    this.checkOpen();
     this.#steps.add(step);
     return { dispose: () => this.#undo(step) };
+  }
+
+  checkOpen(): void {
+    if (!this.disposed) return;
+    const message = `${this.id} has stopped, so nothing more can be registered for it.`;
+    throw new CaravanError('conflict', 'scope-disposed', message);
   }
 
   async unwind(): Promise<void> {
