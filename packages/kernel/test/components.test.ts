@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import {
   CaravanError,
+  type ComponentContext,
   component,
   many,
   optional,
@@ -125,6 +126,27 @@ test('a disposed scope refuses a registration, and undoes it', async () => {
   expect(() => provide(Clock, {})).toThrow('app.c has stopped');
   expect(() => every(1, () => {})).toThrow('app.c has stopped');
   expect([undone, scope.signal.aborted]).toEqual([true, true]);
+});
+
+test('a listener can be taken back, and none can be added after the stop', async () => {
+  const [rig, heard] = [await startRig(), []];
+  const listener = (reason) => heard.push(reason);
+  let kept: ComponentContext;
+  const main = component({
+    name: 'main',
+    activate(_, context) {
+      kept = context;
+      context.onDeactivate(listener);
+      const second = context.onDeactivate(listener);
+      second.dispose();
+      second.dispose();
+    },
+  });
+  await rig.deploy('user', [main]);
+  await rig.apps.uninstall('user');
+  expect(heard).toEqual(['app-stopping']);
+  for (const add of [kept.onDeactivate, kept.onModified, kept.addHealthCheck])
+    expect(() => add(listener)).toThrow('user.main has stopped');
 });
 
 test('a service added while running is bound, updated, filtered out and withdrawn', async () => {

@@ -48,6 +48,8 @@ export function component<N extends Needs = None, P extends Offers = undefined, 
   const offers: [string, Offer][] = single ? [['', provides]] : Object.entries(provides ?? {});
   const recipe: Recipe = {
     references,
+    // A need that is undefined is reported when the app loads.
+    isDynamic: Object.values(references).some((spec) => spec?.policy === 'dynamic'),
     activate: definition.activate.bind(definition) as Recipe['activate'],
     serviceNames: single ? undefined : offers.map(([key]) => key),
   };

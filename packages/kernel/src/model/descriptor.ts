@@ -46,7 +46,8 @@ export interface ReferenceChange extends BoundService {
 
 /** What the kernel drives. Each activation has a new one. */
 export interface ComponentInstance {
-  change(change: ReferenceChange): unknown;
+  /** An instance without this is let go of once it has activated. */
+  change?(change: ReferenceChange): unknown;
   /** `references` holds what is bound, by name. Gives one service for each of `provides`, in order. */
   activate(
     references: Readonly<Record<string, readonly BoundService[]>>,

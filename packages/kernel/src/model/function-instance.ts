@@ -6,6 +6,8 @@ import type { ReferenceSpec } from './reference.ts';
 /** What all activations of a component that is a plain function share. */
 export interface Recipe {
   readonly references: Readonly<Record<string, ReferenceSpec>>;
+  /** Whether any reference can change while it runs. */
+  readonly isDynamic: boolean;
   readonly activate: (needs: object, context: object) => unknown;
   /** Undefined if `activate` returns its one service as it is. */
   readonly serviceNames: readonly string[] | undefined;
@@ -13,19 +15,16 @@ export interface Recipe {
 
 /** One activation of such a component. */
 export class FunctionInstance implements ComponentInstance {
+  readonly change: ComponentInstance['change'];
   readonly #injected: Record<string, unknown> = {};
   /** What the bind callbacks gave while it was activating. */
   #firstBinds: unknown[] | undefined = [];
 
   constructor(
     private readonly recipe: Recipe,
-    /** Let go of once it is handed over: most components do not keep it. */
-    private context: ComponentContext | undefined,
-  ) {}
-
-  change(change: ReferenceChange): unknown {
-    const live = this.#injected[change.reference];
-    return live instanceof LiveReference ? live.apply(change) : undefined;
+    private readonly context: ComponentContext,
+  ) {
+    this.change = recipe.isDynamic ? this.#apply : undefined;
   }
 
   /** Makes no promise unless the component does: most of the cost of an activation is in promises. */
@@ -33,11 +32,15 @@ export class FunctionInstance implements ComponentInstance {
     const { references, activate } = this.recipe;
     for (const key in references)
       this.#injected[key] = this.#inject(references[key] as ReferenceSpec, bound[key] ?? []);
-    const result = activate(this.#injected, this.context as ComponentContext);
-    this.context = undefined;
+    const result = activate(this.#injected, this.context);
     return isThenable(result)
       ? Promise.resolve(result).then((given) => this.#finish(given))
       : this.#finish(result);
+  }
+
+  #apply(change: ReferenceChange): unknown {
+    const live = this.#injected[change.reference];
+    return live instanceof LiveReference ? live.apply(change) : undefined;
   }
 
   #inject(spec: ReferenceSpec, bound: readonly BoundService[]): unknown {

@@ -1,5 +1,5 @@
 import type { Health } from '../model/app.ts';
-import type { BoundService, ComponentInstance, ReferenceChange, StopReason } from '../model/descriptor.ts';
+import type { ComponentInstance, ReferenceChange, StopReason } from '../model/descriptor.ts';
 import { CaravanError } from '../model/errors.ts';
 import type { ConfigValues } from '../model/setting.ts';
 import { isThenable } from '../util/deadline.ts';
@@ -17,6 +17,7 @@ export class Activation {
   modifiedListeners: readonly ((config: ConfigValues) => unknown)[] = NONE;
   deactivateListeners: readonly ((reason: StopReason) => unknown)[] = NONE;
   healthChecks: readonly (() => Health | Promise<Health>)[] = NONE;
+  /** Only if it wants to hear of changes. */
   #instance: ComponentInstance | undefined;
 
   constructor(private readonly component: Component) {
@@ -25,16 +26,11 @@ export class Activation {
 
   /** Creates the instance, binds what its references hold, activates it, and gives its services. */
   async start(provide: Provide): Promise<readonly unknown[]> {
-    const { owner, descriptor, references, id } = this.component;
+    const { owner, descriptor, id } = this.component;
     const instance = owner.run(() => descriptor.create(new Context(this.component, this, provide)));
-    this.#instance = instance;
-    for (const reference of references) {
-      const bound = boundTo(reference);
-      for (const { service, properties } of bound) {
-        const change = { type: 'bind', reference: reference.name, service, properties, bound } as const;
-        const pending = owner.call('A reference callback', id, () => instance.change(change));
-        if (isThenable(pending)) await pending;
-      }
+    if (instance.change) {
+      this.#instance = instance;
+      await this.#tellFirstBinds();
     }
     const resolved = this.component.container.resolve('references');
     const result = owner.call('The activation', id, () => instance.activate(resolved));
@@ -48,16 +44,12 @@ export class Activation {
   }
 
   /** Tells the instance of a change to a link. Before it exists there is nobody to tell. Never fails. */
-  notify(
-    type: ReferenceChange['type'],
-    { reference }: Link,
-    bound: BoundService,
-  ): Promise<unknown> | undefined {
+  notify(type: ReferenceChange['type'], link: Link): Promise<unknown> | undefined {
     if (!this.#instance) return undefined;
-    const { service, properties } = bound;
+    const { reference, instance: service, properties } = link;
     const change = { type, reference: reference.name, service, properties, bound: boundTo(reference) };
     return attempt(this.component.owner, this.component.id, 'A reference callback', () =>
-      this.#instance?.change(change),
+      this.#instance?.change?.(change),
     );
   }
 
@@ -77,5 +69,17 @@ export class Activation {
     }
     this.modifiedListeners = this.deactivateListeners = this.healthChecks = NONE;
     await this.scope.unwind();
+  }
+
+  async #tellFirstBinds(): Promise<void> {
+    const { owner, references, id } = this.component;
+    for (const reference of references) {
+      const bound = boundTo(reference);
+      for (const { service, properties } of bound) {
+        const change = { type: 'bind', reference: reference.name, service, properties, bound } as const;
+        const pending = owner.call('A reference callback', id, () => this.#instance?.change?.(change));
+        if (isThenable(pending)) await pending;
+      }
+    }
   }
 }

@@ -83,8 +83,8 @@ export class Binder {
   unbind(made: Link): Promise<unknown> | undefined {
     const { bound, release, reference, service } = made;
     unlink(made);
-    if (service.component.delayed) this.hooks.revisit(service.component);
-    const told = bound && reference.component.activation?.notify('unbind', made, bound);
+    if (service.delayed) this.hooks.revisit(service.component);
+    const told = bound && reference.component.activation?.notify('unbind', made);
     return told ? told.then(release) : release?.();
   }
 
@@ -137,7 +137,7 @@ export class Binder {
       this.#blameFactory(error, consumer, service);
       return undefined;
     }
-    if (consumer.state === 'active' && made.bound) await activation.notify('bind', made, made.bound);
+    if (consumer.state === 'active' && made.bound) await activation.notify('bind', made);
     return made;
   }
 

@@ -12,7 +12,9 @@ export function obtain(link: Link, activation: Activation): void {
   if (source instanceof ServiceFactory) {
     service = source.per === 'app' ? forApp(link, source) : forComponent(link, source, activation);
   }
-  link.bound = { service, properties };
+  link.bound = true;
+  link.instance = service;
+  link.properties = properties;
 }
 
 function forComponent(link: Link, factory: ServiceFactory<unknown>, activation: Activation): unknown {

@@ -99,8 +99,8 @@ export class Lifecycle {
     await this.release(service);
     for (const link of service.links.oldestFirst()) {
       if (!link.bound) continue;
-      link.bound = { service: link.bound.service, properties: service.properties };
-      await link.reference.component.activation?.notify('updated', link, link.bound);
+      link.properties = service.properties;
+      await link.reference.component.activation?.notify('updated', link);
     }
   }
 

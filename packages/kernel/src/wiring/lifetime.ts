@@ -10,7 +10,8 @@ interface Step extends Chained<Step> {
 /** The kernel's side of a `Scope`. */
 export class Lifetime implements Scope {
   disposed = false;
-  readonly #steps = new Chain<Step>();
+  /** Made at the first use: thousands of components may run, and many defer nothing. */
+  #steps: Chain<Step> | undefined;
   #abort: AbortController | undefined;
 
   /** @param id the component or app that it belongs to */
@@ -29,6 +30,7 @@ export class Lifetime implements Scope {
     const step: Step = { cleanup, older: undefined, newer: undefined };
     if (this.disposed) void this.#undo(step);
     this.checkOpen();
+    this.#steps ??= new Chain();
     this.#steps.add(step);
     return { dispose: () => this.#undo(step) };
   }
@@ -42,7 +44,7 @@ export class Lifetime implements Scope {
   async unwind(): Promise<void> {
     this.disposed = true;
     this.#signalEnd();
-    for (let step = this.#steps.newest; step; step = this.#steps.newest) {
+    for (let step = this.#steps?.newest; step; step = this.#steps?.newest) {
       const pending = this.#undo(step);
       if (pending) await pending;
     }
@@ -57,7 +59,7 @@ export class Lifetime implements Scope {
     const { cleanup } = step;
     if (!cleanup) return undefined;
     step.cleanup = undefined;
-    this.#steps.delete(step);
+    this.#steps?.delete(step);
     return attempt(this.owner, this.id, 'A clean-up', cleanup);
   }
 }

@@ -88,8 +88,8 @@ export class Component {
 
 /** All that offers or wants one token. References and services point at theirs, which saves a look-up at each use. */
 export interface Slot {
-  /** The available ones, best first. */
-  readonly services: Service[];
+  /** The available services follow from this one, by `nextBest`. */
+  best: Service | undefined;
   readonly wanted: Chain<Reference>;
   lastProvider: string | undefined;
 }
@@ -132,12 +132,14 @@ export interface SharedInstance {
 
 export class Service {
   readonly age = created++;
-  // Copied from its token and its app: among thousands of components, each step to another object waits for memory.
+  // Copied from its token, component and app: among thousands of components, each step to another object waits for memory.
   readonly version: string;
+  readonly delayed: boolean;
   readonly privateTo: Owner | undefined;
   readonly links = new Chain<Link>();
   slot: Slot | undefined;
   available = false;
+  nextBest: Service | undefined;
   properties: ServiceProperties;
   /** The instances of a `perApp` service. */
   shared: Map<Owner, SharedInstance> | undefined;
@@ -149,6 +151,7 @@ export class Service {
     public source?: unknown,
   ) {
     this.version = provision.token.version;
+    this.delayed = component.delayed;
     this.privateTo = component.owner.scoped ? component.owner : undefined;
     this.properties = component.propertiesFor(provision);
   }
@@ -159,7 +162,7 @@ export class Service {
 }
 
 /**
- * A reference's hold on a service. Without `bound` it is a reservation: a delayed component's promise that it
+ * A reference's hold on a service. Until it is `bound` it is a reservation: a delayed component's promise that it
  * could activate.
  *
  * A hard link is one that its consumer cannot outlive: every static link, and one link of each mandatory
@@ -169,7 +172,10 @@ export interface Link extends Chained<Link> {
   readonly reference: Reference;
   readonly service: Service;
   hard: boolean;
-  bound: BoundService | undefined;
+  bound: boolean;
+  /** What the consumer was given, and the properties that it was last told of. */
+  instance: unknown;
+  properties: ServiceProperties;
   release: (() => Promise<void>) | undefined;
 }
 
@@ -178,7 +184,9 @@ export function link(reference: Reference, service: Service, hard: boolean): Lin
     reference,
     service,
     hard,
-    bound: undefined,
+    bound: false,
+    instance: undefined,
+    properties: service.properties,
     release: undefined,
     older: undefined,
     newer: undefined,
@@ -193,7 +201,7 @@ export function unlink(made: Link): void {
 }
 
 /** Quick for the newest item, which is nearly always the one that goes. */
-export function remove<T>(list: T[], item: T): void {
+function remove<T>(list: T[], item: T): void {
   if (list[list.length - 1] === item) list.pop();
   else list.splice(list.lastIndexOf(item), 1);
 }
@@ -205,10 +213,14 @@ export function byPreference(a: Service, b: Service): number {
 
 /** What a reference holds, best first. While a single one is being replaced, that is the new service. */
 export function boundTo({ links, multiple }: Reference): BoundService[] {
-  if (links.length === 1 && links[0]?.bound) return [links[0].bound];
+  if (links.length === 1 && links[0]?.bound) return [asBound(links[0])];
   const made = links.filter((each) => each.bound);
   const held = multiple ? made.sort((a, b) => byPreference(a.service, b.service)) : made.slice(-1);
-  return held.map((each) => each.bound as BoundService);
+  return held.map(asBound);
+}
+
+function asBound({ instance, properties }: Link): BoundService {
+  return { service: instance, properties };
 }
 
 /** Whether stopping `provider` would stop `dependent`. */

@@ -1,7 +1,7 @@
 import satisfies from 'semver/functions/satisfies.js';
 import type { Token } from '../model/token.ts';
 import { Chain } from '../util/chain.ts';
-import { byPreference, type Component, type Reference, remove, type Service, type Slot } from './records.ts';
+import { byPreference, type Component, type Reference, type Service, type Slot } from './records.ts';
 
 export type Mismatch = 'private-service' | 'version-range' | 'filter';
 
@@ -17,6 +17,13 @@ export function mismatch(reference: Reference, service: Service): Mismatch | und
 /** Whether the reference may hold the service now. */
 export function accepts(reference: Reference, service: Service): boolean {
   return service.available && service.component !== reference.component && !mismatch(reference, service);
+}
+
+/** Follows the slot's services from the best one for as long as they pass the test. */
+function lastWhile({ best }: Slot, passes: (service: Service) => boolean): Service | undefined {
+  let last: Service | undefined;
+  for (let each = best; each && passes(each); each = each.nextBest) last = each;
+  return last;
 }
 
 /** Which services are available and which references want them, by token id. */
@@ -44,12 +51,14 @@ export class Registry {
 
   publish(service: Service): void {
     service.slot ??= this.#slotOf(service.provision.token);
-    const { services, wanted } = service.slot;
-    services.push(service);
-    if (services.length > 1) services.sort(byPreference);
-    service.slot.lastProvider = service.component.owner.handle.id;
+    const { slot } = service;
+    const better = lastWhile(slot, (each) => byPreference(each, service) < 0);
+    service.nextBest = better ? better.nextBest : slot.best;
+    if (better) better.nextBest = service;
+    else slot.best = service;
+    slot.lastProvider = service.component.owner.handle.id;
     service.available = true;
-    for (const reference of wanted.oldestFirst()) {
+    for (let reference = slot.wanted.newest; reference; reference = reference.older) {
       if (!reference.component.queued && accepts(reference, service)) this.changed(reference.component);
     }
   }
@@ -57,16 +66,24 @@ export class Registry {
   withdraw(service: Service): void {
     if (!service.available || !service.slot) return;
     service.available = false;
-    remove(service.slot.services, service);
+    const better = lastWhile(service.slot, (each) => each !== service);
+    if (better) better.nextBest = service.nextBest;
+    else service.slot.best = service.nextBest;
+    service.nextBest = undefined;
   }
 
   /** Best first. */
   candidates(reference: Reference): Service[] {
-    return reference.slot?.services.filter((service) => accepts(reference, service)) ?? [];
+    const found: Service[] = [];
+    for (let service = reference.slot?.best; service; service = service.nextBest)
+      if (accepts(reference, service)) found.push(service);
+    return found;
   }
 
   best(reference: Reference): Service | undefined {
-    return reference.slot?.services.find((service) => accepts(reference, service));
+    let service = reference.slot?.best;
+    while (service && !accepts(reference, service)) service = service.nextBest;
+    return service;
   }
 
   satisfies({ references }: Component): boolean {
@@ -76,7 +93,7 @@ export class Registry {
   #slotOf({ id }: Token): Slot {
     let slot = this.#slots.get(id);
     if (!slot) {
-      slot = { services: [], wanted: new Chain(), lastProvider: undefined };
+      slot = { best: undefined, wanted: new Chain(), lastProvider: undefined };
       this.#slots.set(id, slot);
     }
     return slot;
