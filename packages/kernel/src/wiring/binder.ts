@@ -1,5 +1,4 @@
 import { CaravanError } from '../model/errors.ts';
-import { ServiceFactory } from '../model/service.ts';
 import type { Activation } from './activation.ts';
 import { obtain } from './instances.ts';
 import {
@@ -49,7 +48,8 @@ export class Binder {
   bindAtOnce(reference: Reference): boolean {
     if (reference.multiple || reference.component.delayed) return false;
     const service = this.registry.best(reference);
-    if (service?.component.state !== 'active' || service.source instanceof ServiceFactory) return false;
+    if (!service || service.factory || (service.delayed && service.component.state !== 'active'))
+      return false;
     obtain(link(reference, service, needsHardLink(reference)), reference.component.activation as Activation);
     return true;
   }

@@ -1,5 +1,5 @@
 import type { Logger } from '../model/logger.ts';
-import { type Consumer, ServiceFactory } from '../model/service.ts';
+import type { Consumer, ServiceFactory } from '../model/service.ts';
 import type { Activation } from './activation.ts';
 import { Lifetime } from './lifetime.ts';
 import type { Owner } from './owner.ts';
@@ -7,14 +7,12 @@ import type { Link } from './records.ts';
 
 /** Gives the link its service: the provider's one object, or an instance made for this consumer or its app. */
 export function obtain(link: Link, activation: Activation): void {
-  const { source, properties } = link.service;
-  let service = source;
-  if (source instanceof ServiceFactory) {
-    service = source.per === 'app' ? forApp(link, source) : forComponent(link, source, activation);
-  }
-  link.bound = true;
-  link.instance = service;
+  const { instance, factory, properties } = link.service;
+  if (!factory) link.instance = instance;
+  else
+    link.instance = factory.per === 'app' ? forApp(link, factory) : forComponent(link, factory, activation);
   link.properties = properties;
+  link.bound = true;
 }
 
 function forComponent(link: Link, factory: ServiceFactory<unknown>, activation: Activation): unknown {

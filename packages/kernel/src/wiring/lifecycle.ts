@@ -187,7 +187,7 @@ export class Lifecycle {
         return false;
       }
       const sources = await activation.start(this.provide);
-      for (const [index, service] of declared.entries()) service.source = sources[index];
+      for (const [index, service] of declared.entries()) service.supply(sources[index]);
     } catch (error) {
       await this.#tearDown(component, 'failed');
       this.fail(component, error);

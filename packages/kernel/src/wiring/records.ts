@@ -2,7 +2,7 @@ import { type AwilixContainer, asValue } from 'awilix';
 import type { ComponentState } from '../contracts/wiring.ts';
 import type { BoundService, ComponentDescriptor } from '../model/descriptor.ts';
 import type { ReferenceSpec } from '../model/reference.ts';
-import type { Provision, ServiceProperties } from '../model/service.ts';
+import { type Provision, ServiceFactory, type ServiceProperties } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
 import { Chain, type Chained } from '../util/chain.ts';
 import type { Activation } from './activation.ts';
@@ -68,7 +68,7 @@ export class Component {
 
   /** Lets go of the instance's services, once nobody holds them. */
   clearServices(): void {
-    for (const service of this.declared) service.source = undefined;
+    for (const service of this.declared) service.supply(undefined);
     this.services = NO_SERVICES;
   }
 
@@ -138,22 +138,31 @@ export class Service {
   readonly privateTo: Owner | undefined;
   readonly links = new Chain<Link>();
   slot: Slot | undefined;
+  /** Undefined until a delayed component activates, and where there is a `factory`. */
+  instance: unknown;
+  factory: ServiceFactory<unknown> | undefined;
   available = false;
   nextBest: Service | undefined;
   properties: ServiceProperties;
   /** The instances of a `perApp` service. */
   shared: Map<Owner, SharedInstance> | undefined;
 
-  /** @param source the service or its factory; undefined until a delayed component activates */
   constructor(
     readonly component: Component,
     public provision: Provision,
-    public source?: unknown,
+    source?: unknown,
   ) {
+    this.supply(source);
     this.version = provision.token.version;
     this.delayed = component.delayed;
     this.privateTo = component.owner.scoped ? component.owner : undefined;
     this.properties = component.propertiesFor(provision);
+  }
+
+  /** @param source the service, its factory, or undefined */
+  supply(source: unknown): void {
+    this.factory = source instanceof ServiceFactory ? source : undefined;
+    this.instance = this.factory ? undefined : source;
   }
 
   get ranking(): number {
