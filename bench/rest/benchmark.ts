@@ -78,7 +78,7 @@ export default {
     if (serverCore === undefined || generatorCore === undefined) {
       throw new Error('This benchmark needs two cores: one for the server and one for the load.');
     }
-    const [rounds, seconds] = quick ? [3, 1] : [7, 2];
+    const [rounds, seconds] = quick ? [3, 1] : [15, 2];
     const controller = await startController();
     let peer: Daemon | undefined;
     try {

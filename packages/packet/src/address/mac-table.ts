@@ -39,7 +39,7 @@ export class MacTable {
   }
 
   clear(): void {
-    this.#allocate(FIRST_SLOTS);
+    if (this.#size > 0) this.#allocate(FIRST_SLOTS);
   }
 
   /** Where the key is, or the empty slot where it belongs. */

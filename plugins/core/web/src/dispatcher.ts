@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Socket } from 'node:net';
 import {
   type Authenticator,
   CaravanError,
@@ -18,7 +19,24 @@ import { relay, sendError } from './reply.ts';
 import type { RouteTable } from './route-table.ts';
 import { Traffic } from './traffic.ts';
 
+const IPV4_IN_IPV6 = '::ffff:';
 const BEARER = /^Bearer +(\S+)$/i;
+
+/** A request, and what the steps so far have found out about it. */
+interface Passage {
+  readonly incoming: FastifyRequest;
+  readonly reply: FastifyReply;
+  readonly path: string;
+  readonly began: number;
+  readonly origin: string;
+  endpoint: Endpoint | undefined;
+  params: Record<string, string>;
+  user: Principal | undefined;
+  request: Exchange | undefined;
+}
+
+/** Undefined if all is done. */
+type Step = Promise<void> | undefined;
 
 /** Takes a request through routing, access, input, handler and audit, in that order. */
 export class Dispatcher {
@@ -33,58 +51,107 @@ export class Dispatcher {
     private readonly log: Logger,
   ) {}
 
-  /** Never rejects: every failure becomes a reply. */
-  async dispatch({ method, url, raw }: FastifyRequest, reply: FastifyReply): Promise<void> {
-    const began = performance.now();
+  /**
+   * Never throws: every failure becomes a reply. No step makes a promise unless it has to wait, since Node 20 runs
+   * the hooks that trace apps for each one.
+   */
+  dispatch(incoming: FastifyRequest, reply: FastifyReply): void {
+    const { url, raw } = incoming;
     const mark = url.indexOf('?');
-    const path = mark < 0 ? url : url.slice(0, mark);
-    let endpoint: Endpoint | undefined;
-    let params: Record<string, string> = {};
-    let user: Principal | undefined;
-    let request: Exchange | undefined;
-    let error: CaravanError | undefined;
-    // Read now, because a socket forgets its peer once it has closed.
-    const origin = (raw.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
+    const passage: Passage = {
+      incoming,
+      reply,
+      path: mark < 0 ? url : url.slice(0, mark),
+      began: performance.now(),
+      // Read now, because a socket forgets its peer once it has closed.
+      origin: originOf(raw.socket),
+      endpoint: undefined,
+      params: {},
+      user: undefined,
+      request: undefined,
+    };
+    let pending: Step;
     try {
-      const match = this.table.find(method, path);
-      if (!match) throw await this.#noRoute(method, path);
-      ({ entry: endpoint, params } = match);
-      if (endpoint.access !== 'open') {
-        const found = this.#authenticate(tokenOf(raw.headers));
-        user = found instanceof Promise ? await found : found;
-        admit(user, endpoint);
-      }
-      const { route } = endpoint;
-      const elsewhere = this.gate.current?.intercept({
-        method: route.method,
-        route: route.path,
-        url,
-        params,
-        user,
-        body: raw,
-      });
-      if (elsewhere) relay(reply, await elsewhere);
-      else {
-        const query = route.query ? await endpoint.readQuery(url.slice(path.length + 1)) : {};
-        const body = route.body ? await endpoint.readBody(raw, reply.raw) : undefined;
-        request = new Exchange(endpoint, reply, params, query, body, user, origin, this.#identify);
-        await Exchange.run(request);
-      }
-    } catch (err) {
-      if (err instanceof CaravanError) error = err;
-      // A route that passes its input on to a switch learns only from the codec that the input is wrong.
-      else if (err instanceof OpenFlowError) error = new CaravanError(err.kind, err.code, err.message);
-      else {
-        // The route's pattern, since a path may hold a secret.
-        (endpoint?.owner.log ?? this.log).error({ err }, `${method} ${endpoint?.path ?? path} failed`);
-        error = unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined);
-      }
-      sendError(reply, error);
+      pending = this.#route(passage);
+    } catch (error) {
+      this.#fail(passage, error);
+      return;
     }
+    if (!pending) this.#record(passage);
+    else
+      pending.then(
+        () => this.#record(passage),
+        (error: unknown) => this.#fail(passage, error),
+      );
+  }
+
+  #route(passage: Passage): Step {
+    const { method, headers } = passage.incoming.raw;
+    const match = this.table.find(method as string, passage.path);
+    if (!match) return this.#refuseRoute(method as string, passage.path);
+    const { entry: endpoint } = match;
+    passage.endpoint = endpoint;
+    passage.params = match.params;
+    if (endpoint.access === 'open') return this.#serve(passage, endpoint);
+    const proceed = (user: Principal | undefined): Step => {
+      passage.user = user;
+      admit(user, endpoint);
+      return this.#serve(passage, endpoint);
+    };
+    const found = this.#authenticate(tokenOf(headers));
+    return found instanceof Promise ? found.then(proceed) : proceed(found);
+  }
+
+  #serve(passage: Passage, endpoint: Endpoint): Step {
+    const { incoming, reply, params, user } = passage;
+    const { route } = endpoint;
+    const elsewhere = this.gate.current?.intercept({
+      method: route.method,
+      route: route.path,
+      url: incoming.url,
+      params,
+      user,
+      body: incoming.raw,
+    });
+    if (elsewhere) return elsewhere.then((answer) => relay(reply, answer));
+    return route.query || route.body
+      ? this.#readThenHandle(passage, endpoint)
+      : this.#handle(passage, endpoint, {});
+  }
+
+  async #readThenHandle(passage: Passage, endpoint: Endpoint): Promise<void> {
+    const { incoming, reply, path } = passage;
+    const query = endpoint.route.query ? await endpoint.readQuery(incoming.url.slice(path.length + 1)) : {};
+    const body = endpoint.route.body ? await endpoint.readBody(incoming.raw, reply.raw) : undefined;
+    await this.#handle(passage, endpoint, query, body);
+  }
+
+  #handle(passage: Passage, endpoint: Endpoint, query: Record<string, unknown>, body?: unknown): Step {
+    const { reply, params, user, origin } = passage;
+    passage.request = new Exchange(endpoint, reply, params, query, body, user, origin, this.#identify);
+    return Exchange.run(passage.request);
+  }
+
+  #fail(passage: Passage, err: unknown): void {
+    const { incoming, endpoint, path, user } = passage;
+    let error: CaravanError;
+    if (err instanceof CaravanError) error = err;
+    // A route that passes its input on to a switch learns only from the codec that the input is wrong.
+    else if (err instanceof OpenFlowError) error = new CaravanError(err.kind, err.code, err.message);
+    else {
+      // The route's pattern, since a path may hold a secret.
+      (endpoint?.owner.log ?? this.log).error({ err }, `${incoming.method} ${endpoint?.path ?? path} failed`);
+      error = unexpected(err, endpoint?.ownerId ?? 'The server', user !== undefined);
+    }
+    sendError(passage.reply, error);
+    this.#record(passage, error.code);
+  }
+
+  #record({ reply, began, endpoint, params, user, origin, request }: Passage, code?: string): void {
     const status = reply.statusCode;
     this.traffic.count(endpoint?.owner.app.id, status, performance.now() - began);
     if (endpoint && this.auditor.wants(endpoint, status))
-      this.auditor.record({ endpoint, params, user, origin, request, status, code: error?.code });
+      this.auditor.record({ endpoint, params, user, origin, request, status, code });
   }
 
   readonly #identify: Identify = async (headers) => this.#authenticate(tokenOf(headers));
@@ -103,19 +170,23 @@ export class Dispatcher {
     );
   }
 
-  async #noRoute(method: string, path: string): Promise<CaravanError> {
+  async #refuseRoute(method: string, path: string): Promise<never> {
     // The component that serves it may be yet to start, or be waiting for the store.
     await this.checkReady();
     const allow = this.table.methodsAt(path);
     if (allow.length === 0)
-      return new CaravanError(
+      throw new CaravanError(
         'not-found',
         'no-route',
         `No such route: ${path}. /api/openapi.json lists them all.`,
       );
     const message = `${path} does not take ${method}. Use ${allow.join(', ')}.`;
-    return new CaravanError('invalid', 'method-not-allowed', message, { details: { allow } });
+    throw new CaravanError('invalid', 'method-not-allowed', message, { details: { allow } });
   }
+}
+
+function originOf({ remoteAddress = '' }: Socket): string {
+  return remoteAddress.startsWith(IPV4_IN_IPV6) ? remoteAddress.slice(IPV4_IN_IPV6.length) : remoteAddress;
 }
 
 function tokenOf(headers: IncomingHttpHeaders): string | string[] | undefined {

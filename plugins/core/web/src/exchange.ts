@@ -56,18 +56,23 @@ export class Exchange implements RouteRequest {
     return this.user ? this.#identify(this.headers) : Promise.resolve(undefined);
   }
 
-  static async run(exchange: Exchange): Promise<void> {
+  static run(exchange: Exchange): Promise<void> | undefined {
     const endpoint = exchange.#endpoint;
     const { route, owner } = endpoint;
     if (endpoint.removed) throw routeRemoved(endpoint);
     const pending = new PendingReply();
-    let result = owner.run(() => route.handle(exchange as Parameters<typeof route.handle>[0], pending));
+    const result = owner.run(() => route.handle(exchange as Parameters<typeof route.handle>[0], pending));
     if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') {
       exchange.#watch();
-      result = await result;
+      return Promise.resolve(result).then((given) => exchange.#send(pending, given));
     }
-    if (result instanceof Readable) result = exchange.#adopt(result);
-    if (!exchange.#reply.sent) pending.send(exchange.#reply, route, result);
+    exchange.#send(pending, result);
+    return undefined;
+  }
+
+  #send(pending: PendingReply, result: unknown): void {
+    const payload = result instanceof Readable ? this.#adopt(result) : result;
+    if (!this.#reply.sent) pending.send(this.#reply, this.#endpoint.route, payload);
   }
 
   /** Ties a reply's stream to the route and the client, so that it outlives neither. */

@@ -60,11 +60,14 @@ function send(
   type: string,
   payload: unknown,
 ): void {
-  reply
-    .code(status)
-    .header('content-type', type)
-    .header('x-content-type-options', 'nosniff')
-    .headers(headers);
+  const all: Record<string, string> = { 'content-type': type, 'x-content-type-options': 'nosniff' };
+  // The usual reply needs none of what Fastify does with a payload, and is cheaper without.
+  if (status === 200 && typeof payload === 'string' && Object.keys(headers).length === 0) {
+    all['content-length'] = String(Buffer.byteLength(payload));
+    reply.raw.writeHead(status, all).end(payload);
+    return;
+  }
+  reply.code(status).headers(all).headers(headers);
   // With a serializer of ours Fastify adds no charset, which existing clients cannot read.
   if (typeof payload === 'string') reply.serializer(unchanged);
   reply.send(payload);

@@ -21,9 +21,17 @@ class Branch<T> {
   readonly entries = new Map<string, { readonly entry: T; readonly names: readonly string[] }>();
 }
 
+/** By hand, because `split` took a fiftieth of a whole request. */
 function segmentsOf(path: string): string[] {
-  const inner = path.slice(1, path.endsWith('/') ? -1 : undefined);
-  return inner === '' ? [] : inner.split('/');
+  const end = path.endsWith('/') ? path.length - 1 : path.length;
+  const segments: string[] = [];
+  for (let from = 1; end > 1 && from <= end; ) {
+    const slash = path.indexOf('/', from);
+    const to = slash < 0 ? end : slash;
+    segments.push(path.slice(from, to));
+    from = to + 1;
+  }
+  return segments;
 }
 
 export function parameterNames(path: string): string[] {

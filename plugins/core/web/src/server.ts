@@ -32,9 +32,7 @@ export async function serve(
     frameworkErrors: (error: Error, _request: FastifyRequest, reply: FastifyReply) =>
       sendError(reply, new CaravanError('invalid', 'bad-url', `${error.message}.`)),
   });
-  const handler = (request: FastifyRequest, reply: FastifyReply): void => {
-    void dispatcher.dispatch(request, reply);
-  };
+  const handler = (request: FastifyRequest, reply: FastifyReply): void => dispatcher.dispatch(request, reply);
   // Fastify must leave bodies alone: they are read after the access check, whatever their Content-Type.
   for (const method of app.supportedMethods)
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });

@@ -47,6 +47,20 @@ test.each([
   });
 });
 
+test.each([200, 201])('gives the length in bytes with status %i, and no body to HEAD', async (status) => {
+  const route = serve('GET', '/long', () => 'größer', { status });
+  const headers = { 'content-length': '8', 'x-content-type-options': 'nosniff' };
+  for (const [method, expected] of [
+    ['GET', 'größer'],
+    ['HEAD', ''],
+  ]) {
+    const reply = await admin.request(method, '/long');
+    expect([reply.status, reply.bytes.toString()]).toEqual([status, expected]);
+    expect(reply.headers).toMatchObject(headers);
+  }
+  await route.dispose();
+});
+
 test("ignores the request's Content-Type, and reads a body on DELETE", async () => {
   serve('DELETE', '/echo/:dpid', ({ body, params }) => ({ body, params }), {
     body: Type.Optional(Type.Object({})),
