@@ -1,4 +1,4 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import {
   BROADCAST_MAC,
   buildFrame,
@@ -11,6 +11,7 @@ import {
   writeDpid,
   writeMac,
 } from '@caravan/sdk';
+import { type Digester, shortHmac } from './short-hmac.ts';
 
 /** Bridges pass on the broadcast of a `multi-hop` probe, but not the address of a `direct` one. */
 export type ProbeType = 'direct' | 'multi-hop';
@@ -47,9 +48,16 @@ const [CHASSIS_AT, PORT_ID_AT] = [17, 26];
 const SEAL_AT = TEMPLATE.length - 2 - SEAL_LENGTH;
 const DPID_AT = SEAL_AT - 6 - 8;
 
-/** Writes the tag of a seal's first part. As text, the digest needs no buffer of its own, which is half its cost. */
+const digesters = new WeakMap<Uint8Array, Digester>();
+
+/** Writes the tag of a seal's first part. */
 function sign(seal: Buffer, key: Uint8Array): Buffer {
-  seal.write(createHmac('sha256', key).update(seal.subarray(0, TAG)).digest('binary'), TAG, 'binary');
+  let digest = digesters.get(key);
+  if (!digest) {
+    digest = shortHmac(key, TAG);
+    digesters.set(key, digest);
+  }
+  seal.write(digest(seal.subarray(0, TAG)), TAG, 'binary');
   return seal;
 }
 
