@@ -144,7 +144,7 @@ export default {
       await pin([process.pid], generatorCore);
       const older = await compare(all, 'OpenFlow 1.0', OF_1_0, effort);
       const newer = await compare(all, 'OpenFlow 1.3', OF_1_3, effort);
-      const many = await connectMany(all.caravan, quick ? 1 : 3);
+      const many = await connectMany(all.caravan, quick ? 1 : 11);
       return [...older, ...newer, ...many, ...(await overload(all.caravan, quick ? 6000 : 60_000))];
     } finally {
       for (const contender of running) await contender.stop();

@@ -33,6 +33,11 @@ export class Prober {
     this.#window = new SendWindow(context);
   }
 
+  /** For each switch that connects. */
+  noteArrival(): void {
+    this.#window.noteArrival();
+  }
+
   /** Resolves with true once the switch has sent them all. Routine probes give way to all others. */
   async send(dpid: Dpid, ports: readonly ProbedPort[], { routine = false } = {}): Promise<boolean> {
     try {

@@ -62,7 +62,8 @@ export const probes = component({
       },
     });
     const shared = new SharedLinks(supplier, links, channel);
-    const discovery = new Discovery(shared, new Prober(controller, context, key), suppression, context);
+    const prober = new Prober(controller, context, key);
+    const discovery = new Discovery(shared, prober, suppression, context);
     const orphans = new Orphans(shared, discovery);
 
     // In either mode: a broad flow of an app would otherwise carry probes past the switch.
@@ -83,7 +84,10 @@ export const probes = component({
       const at = { dpid: packet.datapath.dpid, port: packet.inPort };
       if (probe) discovery.hear(probe, at, sharedKey.current !== undefined);
     });
-    controller.onDatapath((event) => discovery.follow(event, Boolean(team.current?.peers().length)));
+    controller.onDatapath((event) => {
+      if (event.type === 'connected') prober.noteArrival();
+      discovery.follow(event, Boolean(team.current?.peers().length));
+    });
     controller.onRole(({ datapath }) => discovery.followRole(datapath));
     supplier.onProbe((at) => (discovery.follows(at.dpid) ? discovery.request(at) : shared.tell('probe', at)));
     suppression.onStored = () => channel.send({ type: 'suppression' });

@@ -1,4 +1,5 @@
 import type { ComponentContext } from '@caravan/sdk';
+import { Rush } from './rush.ts';
 
 export const PORTS_PER_TURN = 64;
 const MAX_UNCONFIRMED = 1024;
@@ -21,8 +22,15 @@ export class SendWindow {
   readonly #routine: Batch[] = [];
   #unconfirmed = 0;
   #thisTurn = 0;
+  readonly #rush = new Rush();
+  #isAwaitingCalm = false;
 
-  constructor(private readonly context: Pick<ComponentContext, 'after' | 'scope'>) {}
+  constructor(private readonly context: Pick<ComponentContext, 'after' | 'now' | 'scope'>) {}
+
+  /** For each switch that connects. */
+  noteArrival(): void {
+    this.#rush.noteArrival(this.context.now());
+  }
 
   /** Calls `send` when its time has come, and gives its outcome. */
   pass<Result>(ports: number, isRoutine: boolean, send: () => Promise<Result>): Promise<Result> {
@@ -39,12 +47,25 @@ export class SendWindow {
       if (this.#unconfirmed >= (isUrgent ? MAX_UNCONFIRMED : MAX_UNCONFIRMED / 4)) return;
       const queue = isUrgent ? this.#urgent : this.#routine;
       const batch = queue[0];
-      if (!batch || this.#thisTurn + batch.ports > PORTS_PER_TURN) return;
+      if (!batch || this.#thisTurn + batch.ports > PORTS_PER_TURN || this.#mustAwaitCalm()) return;
       queue.shift();
       if (this.#thisTurn === 0) setImmediate(this.#nextTurn);
       this.#thisTurn += batch.ports;
       this.#start(batch);
     }
+  }
+
+  /** If so, it also sees to it that sending goes on afterwards. */
+  #mustAwaitCalm(): boolean {
+    if (this.#isAwaitingCalm) return true;
+    const remaining = this.#rush.remaining(this.context.now());
+    if (remaining === 0) return false;
+    this.#isAwaitingCalm = true;
+    this.context.after(remaining, () => {
+      this.#isAwaitingCalm = false;
+      this.#advance();
+    });
+    return true;
   }
 
   readonly #nextTurn = (): void => {
