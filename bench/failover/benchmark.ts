@@ -74,7 +74,7 @@ export default {
       const rounds = quick ? 3 : 7;
       const died = await medianTakeover(bed, processDies, rounds, 100);
       const silent = await medianTakeover(bed, hostGoesSilent, rounds, 200);
-      const share = await throughputShare(first, rounds);
+      const share = await throughputShare(first, quick ? 3 : 31);
       return [
         { name: 'failover when the process dies, median', value: died, unit: ' ms', atMost: 400 },
         { name: 'failover when the host goes silent, median', value: silent, unit: ' ms', atMost: 4000 },
