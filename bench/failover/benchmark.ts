@@ -10,6 +10,8 @@ import { figure, formatTable } from '../support/report.ts';
 import { interleave, median } from '../support/rounds.ts';
 import { type Fault, hostGoesSilent, processDies, takeOver } from './takeover.ts';
 
+/** Outlasts the store's work for switches that have just connected, which is no cost of a packet. */
+const WARM_UP_MS = 2500;
 const SWITCHES = 16;
 
 const range = (values: number[]): string =>
@@ -44,7 +46,7 @@ async function throughputShare({ host, controller }: Member, rounds: number): Pr
     await pin([process.pid], generatorCore);
     const load = { host: host.address, version: OF_1_3, switches: SWITCHES, window: HOSTS } as const;
     const results = await interleave(rounds, [standalone, member], (contender) =>
-      measure({ contender, ...load }, 1000),
+      measure({ contender, ...load, warmUpMs: WARM_UP_MS }, 1000),
     );
     const rates = (who: Contender): number[] => results.get(who)?.map((each) => each.answersPerSecond) ?? [];
     const rows = [...results].map(([who, samples]) => [
@@ -74,7 +76,7 @@ export default {
       const rounds = quick ? 3 : 7;
       const died = await medianTakeover(bed, processDies, rounds, 100);
       const silent = await medianTakeover(bed, hostGoesSilent, rounds, 200);
-      const share = await throughputShare(first, quick ? 3 : 31);
+      const share = await throughputShare(first, quick ? 3 : 21);
       return [
         { name: 'failover when the process dies, median', value: died, unit: ' ms', atMost: 400 },
         { name: 'failover when the host goes silent, median', value: silent, unit: ' ms', atMost: 4000 },

@@ -12,6 +12,8 @@ export interface Trial {
   switches: number;
   /** Packet-ins that each switch keeps waiting. */
   window: number;
+  /** Default: 300. */
+  warmUpMs?: number;
 }
 
 export interface Sample {
@@ -25,11 +27,9 @@ export interface Sample {
   bytesPerAnswer: number;
 }
 
-const WARM_UP_MS = 300;
-
 /** Connects, teaches the controller its hosts, warms up, and then counts answers for the given time. */
 export async function measure(
-  { contender, host, version, switches, window }: Trial,
+  { contender, host, version, switches, window, warmUpMs = 300 }: Trial,
   ms: number,
 ): Promise<Sample> {
   const pids = processTree(contender.pid);
@@ -43,7 +43,7 @@ export async function measure(
   try {
     const idle = snapshot();
     load.start(window);
-    await sleep(WARM_UP_MS);
+    await sleep(warmUpMs);
     const before = snapshot();
     await sleep(ms);
     const after = snapshot();
