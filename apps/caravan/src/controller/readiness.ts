@@ -21,11 +21,9 @@ export async function becomeReady(
   });
   let announced: string | undefined;
   const untilWorking = async (ids: readonly string[]): Promise<boolean> => {
-    for (
-      let problem = await problemOf(kernel, ids);
-      problem && !ended;
-      problem = await problemOf(kernel, ids)
-    ) {
+    while (!ended) {
+      const problem = await problemOf(kernel, ids);
+      if (!problem) break;
       if (problem !== announced) host.announce(`Caravan is not ready yet. ${problem}`);
       announced = problem;
       await sleep(CHECK_INTERVAL_MS);
