@@ -256,8 +256,11 @@ describe('changing', () => {
     expect((await rest(0).post('/restore/backup', (await rest(0).get('/backup')).bytes)).status).toBe(200);
     const ready = controller.readyCount;
     expect((await rest(0).post('/restore')).status).toBe(202);
-    await expect.poll(() => controller.readyCount).toBe(ready + 1);
+    // Alone it is no majority of the restored team.
+    await expect.poll(() => controller.output).toMatch(/Restarting: .*Caravan is not ready yet\..*Suspended/s);
+    expect(controller.readyCount).toBe(ready);
     await members[1].controller.start();
+    await expect.poll(() => controller.readyCount).toBe(ready + 1);
     await expect.poll(() => statuses(1)).toEqual(['active', 'active', 'unreachable']);
     expect((await rest(1).get('/regions')).body.regions).toHaveLength(1);
   });
