@@ -71,6 +71,16 @@ export function viewOf(controller: Controller, network: Mininet, topology: Topol
     /** The path daemon's flows on a switch. */
     paths: async (name: string) =>
       (await network.ovs.flows(name)).filter(({ match }) => match.includes('dl_src=')),
-    lost: async (options = {}) => (await network.pingAll({ attempts: 5, ...options })).lost,
+    async lost(options = {}) {
+      const { lost } = await network.pingAll({ attempts: 5, ...options });
+      // The network is gone by the time that a failure is read. Tests that expect losses set `attempts`.
+      if (lost.length > 0 && !('attempts' in options)) {
+        const flows = await Promise.all([...controlled].map((name) => network.ovs.flows(name).catch(String)));
+        console.warn(
+          JSON.stringify({ lost, ...(await get('/net/links')), ...(await get('/net/nodes')), flows }),
+        );
+      }
+      return lost;
+    },
   };
 }

@@ -257,7 +257,9 @@ describe('changing', () => {
     const ready = controller.readyCount;
     expect((await rest(0).post('/restore')).status).toBe(202);
     // Alone it is no majority of the restored team.
-    await expect.poll(() => controller.output).toMatch(/Restarting: .*Caravan is not ready yet\..*Suspended/s);
+    await expect
+      .poll(() => controller.output)
+      .toMatch(/Restarting: .*Caravan is not ready yet\..*Suspended/s);
     expect(controller.readyCount).toBe(ready);
     await members[1].controller.start();
     await expect.poll(() => controller.readyCount).toBe(ready + 1);
