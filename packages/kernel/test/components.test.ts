@@ -218,6 +218,25 @@ test('a delayed component runs only while it is used', async () => {
   expect(rig.states()['lazy.c']).toBe('ready');
 });
 
+test('a consumer that waits keeps nothing of the provider that has gone', async () => {
+  const rig = await startRig();
+  const trace = [];
+  await rig.deploy('user', [consumer(Clock, trace)]);
+  const main = `const { component, token } = require('sdk');
+    const clock = { name: 'first' };
+    require('shared').clock = new WeakRef(clock);
+    exports.default = component({ name: 'c', provides: token('clock'), activate: () => clock });`;
+  await rig.deploy('first', { main });
+  await rig.apps.uninstall('first');
+  const left = () => {
+    gc();
+    return rig.shared.clock.deref();
+  };
+  await expect.poll(left).toBeUndefined();
+  await rig.deploy('second', [provider('second')]);
+  expect(trace).toEqual(['activate first', 'deactivate reference-changed', 'activate second']);
+});
+
 test('a cycle with an optional reference resolves', async () => {
   const rig = await startRig();
   const a = component({

@@ -46,10 +46,12 @@ export function component<N extends Needs = None, P extends Offers = undefined, 
   );
   const single = provides !== undefined && isOffer(provides);
   const offers: [string, Offer][] = single ? [['', provides]] : Object.entries(provides ?? {});
+  const specs = Object.values(references);
   const recipe: Recipe = {
     references,
     // A need that is undefined is reported when the app loads.
-    isDynamic: Object.values(references).some((spec) => spec?.policy === 'dynamic'),
+    isDynamic: specs.some((spec) => spec?.policy === 'dynamic'),
+    isPlain: specs.every((spec) => spec?.policy !== 'dynamic' && !spec?.cardinality?.endsWith('n')),
     activate: definition.activate.bind(definition) as Recipe['activate'],
     serviceNames: single ? undefined : offers.map(([key]) => key),
   };

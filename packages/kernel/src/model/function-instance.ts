@@ -8,6 +8,8 @@ export interface Recipe {
   readonly references: Readonly<Record<string, ReferenceSpec>>;
   /** Whether any reference can change while it runs. */
   readonly isDynamic: boolean;
+  /** Whether each reference is static and takes one service, so that none has to be looked at. */
+  readonly isPlain: boolean;
   readonly activate: (needs: object, context: object) => unknown;
   /** Undefined if `activate` returns its one service as it is. */
   readonly serviceNames: readonly string[] | undefined;
@@ -29,9 +31,11 @@ export class FunctionInstance implements ComponentInstance {
 
   /** Makes no promise unless the component does: most of the cost of an activation is in promises. */
   activate(bound: Readonly<Record<string, readonly BoundService[]>>): unknown[] | Promise<unknown[]> {
-    const { references, activate } = this.recipe;
-    for (const key in references)
-      this.#injected[key] = this.#inject(references[key] as ReferenceSpec, bound[key] ?? []);
+    const { references, isPlain, activate } = this.recipe;
+    if (isPlain) for (const key in bound) this.#injected[key] = bound[key]?.[0]?.service;
+    else
+      for (const key in references)
+        this.#injected[key] = this.#inject(references[key] as ReferenceSpec, bound[key] ?? []);
     const result = activate(this.#injected, this.context);
     return isThenable(result)
       ? Promise.resolve(result).then((given) => this.#finish(given))

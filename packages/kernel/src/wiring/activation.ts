@@ -5,8 +5,9 @@ import type { ConfigValues } from '../model/setting.ts';
 import { isThenable } from '../util/deadline.ts';
 import { Context, type Provide } from './context.ts';
 import type { Lifetime } from './lifetime.ts';
+import { boundTo, type Link } from './links.ts';
 import { attempt } from './owner.ts';
-import { boundTo, type Component, type Link } from './records.ts';
+import type { Component } from './records.ts';
 
 const NONE: readonly never[] = [];
 

@@ -25,14 +25,16 @@ export class Agenda {
   /**
    * What was stopped comes first, providers before their consumers. That rebuilds the wiring as it was;
    * in any other order, greedy references in a ring could restart each other for ever.
+   * @param stranded it lacks a mandatory service, so it is passed over unless it has been added again by its turn
    */
-  addStopped(component: Component): void {
+  addStopped(component: Component, stranded: boolean): void {
+    component.stranded = stranded;
     this.#stopped.push(component);
   }
 
   take(): Component | undefined {
-    const stopped = this.#stopped.pop();
-    if (stopped) return stopped;
+    for (let stopped = this.#stopped.pop(); stopped; stopped = this.#stopped.pop())
+      if (stopped.queued || !stopped.stranded) return stopped;
     const component = this.#changed.pop();
     if (component) component.queued = false;
     else this.#round++;

@@ -1,15 +1,8 @@
 import { CaravanError } from '../model/errors.ts';
 import type { Activation } from './activation.ts';
 import { obtain } from './instances.ts';
-import {
-  type Component,
-  dependsOn,
-  type Link,
-  link,
-  type Reference,
-  type Service,
-  unlink,
-} from './records.ts';
+import { dependsOn, type Link, link, recycle, unlink } from './links.ts';
+import type { Component, Reference, Service } from './records.ts';
 import { accepts, type Registry } from './registry.ts';
 
 export interface BinderHooks {
@@ -91,8 +84,10 @@ export class Binder {
   async unbindAll({ references }: Component): Promise<void> {
     for (const { links } of references.toReversed()) {
       for (const each of links.toReversed()) {
-        const pending = each.bound && this.unbind(each);
+        if (!each.bound) continue;
+        const pending = this.unbind(each);
         if (pending) await pending;
+        recycle(each);
       }
     }
   }

@@ -3,8 +3,9 @@ import type { BoundService } from '../model/descriptor.ts';
 import type { Logger } from '../model/logger.ts';
 import type { Clock } from '../options.ts';
 import { Lifetime } from './lifetime.ts';
+import { boundTo } from './links.ts';
 import type { AppCradle } from './owner.ts';
-import { boundTo, type Component } from './records.ts';
+import type { Component } from './records.ts';
 
 /** A component's awilix scope, which lies inside its app's. */
 export interface ComponentCradle extends AppCradle {

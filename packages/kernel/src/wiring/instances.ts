@@ -2,8 +2,8 @@ import type { Logger } from '../model/logger.ts';
 import type { Consumer, ServiceFactory } from '../model/service.ts';
 import type { Activation } from './activation.ts';
 import { Lifetime } from './lifetime.ts';
+import type { Link } from './links.ts';
 import type { Owner } from './owner.ts';
-import type { Link } from './records.ts';
 
 /** Gives the link its service: the provider's one object, or an instance made for this consumer or its app. */
 export function obtain(link: Link, activation: Activation): void {

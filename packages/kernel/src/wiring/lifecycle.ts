@@ -5,7 +5,8 @@ import { Activation } from './activation.ts';
 import type { Agenda } from './agenda.ts';
 import { Binder } from './binder.ts';
 import type { Provide } from './context.ts';
-import type { Component, Link, Reference, Service } from './records.ts';
+import { isLinked, type Link } from './links.ts';
+import type { Component, Reference, Service } from './records.ts';
 import { accepts, type Registry } from './registry.ts';
 
 /** Starts of one component, within one change, beyond which it is taken to be going round in circles. */
@@ -76,7 +77,7 @@ export class Lifecycle {
       this.#binder.dropReservations(top.component);
       top.component.clearServices();
       top.component.state = 'waiting';
-      this.agenda.addStopped(top.component);
+      this.agenda.addStopped(top.component, !this.registry.satisfies(top.component));
     }
   }
 
@@ -144,8 +145,8 @@ export class Lifecycle {
 
   /** Has the consumer let go of a link that is stale. True if it can do that only by stopping. */
   #sever(link: Link): boolean | Promise<boolean> {
-    const { reference, service } = link;
-    if (!service.links.has(link) || !isStale(link)) return false;
+    const { reference } = link;
+    if (!isLinked(link) || !isStale(link)) return false;
     // The consumer is waiting for this provider to stop: a cycle, which is broken at this soft link.
     if (reference.component.state === 'deactivating')
       return this.#binder.unbind(link)?.then(() => false) ?? false;

@@ -1,6 +1,6 @@
 import { type AwilixContainer, asValue } from 'awilix';
 import type { ComponentState } from '../contracts/wiring.ts';
-import type { BoundService, ComponentDescriptor } from '../model/descriptor.ts';
+import type { ComponentDescriptor } from '../model/descriptor.ts';
 import type { ReferenceSpec } from '../model/reference.ts';
 import { type Provision, ServiceFactory, type ServiceProperties } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
@@ -9,6 +9,7 @@ import type { Activation } from './activation.ts';
 import type { ComponentCradle } from './container.ts';
 import { compileFilter, type Filter } from './filter.ts';
 import type { Lifetime } from './lifetime.ts';
+import type { Link, SpareLink } from './links.ts';
 import type { Owner } from './owner.ts';
 
 const NO_SERVICES: readonly Service[] = [];
@@ -37,6 +38,8 @@ export class Component {
   onTrial = false;
   // The agenda's notes.
   queued = false;
+  /** It lacked a mandatory service when it stopped. */
+  stranded = false;
   startRound = 0;
   starts = 0;
 
@@ -86,11 +89,13 @@ export class Component {
   }
 }
 
-/** All that offers or wants one token. References and services point at theirs, which saves a look-up at each use. */
-export interface Slot {
+/**
+ * The references that want one token, and the services that offer it. Both point at their slot, which saves a
+ * look-up at each use.
+ */
+export class Slot extends Chain<Reference> {
   /** The available services follow from this one, by `nextBest`. */
   best: Service | undefined;
-  readonly wanted: Chain<Reference>;
   lastProvider: string | undefined;
 }
 
@@ -105,6 +110,7 @@ export class Reference implements Chained<Reference> {
   readonly filter: Filter | undefined;
   /** In the order in which they were made. */
   readonly links: Link[] = [];
+  spare: SpareLink | undefined;
   slot: Slot | undefined;
   older: Reference | undefined;
   newer: Reference | undefined;
@@ -130,13 +136,12 @@ export interface SharedInstance {
   users: number;
 }
 
-export class Service {
+export class Service extends Chain<Link> {
   readonly age = created++;
   // Copied from its token, component and app: among thousands of components, each step to another object waits for memory.
   readonly version: string;
   readonly delayed: boolean;
   readonly privateTo: Owner | undefined;
-  readonly links = new Chain<Link>();
   slot: Slot | undefined;
   /** Undefined until a delayed component activates, and where there is a `factory`. */
   instance: unknown;
@@ -152,6 +157,7 @@ export class Service {
     public provision: Provision,
     source?: unknown,
   ) {
+    super();
     this.supply(source);
     this.version = provision.token.version;
     this.delayed = component.delayed;
@@ -165,82 +171,17 @@ export class Service {
     this.instance = this.factory ? undefined : source;
   }
 
+  /** It is the chain itself, which saves one such step. */
+  get links(): Chain<Link> {
+    return this;
+  }
+
   get ranking(): number {
     return this.provision.ranking ?? 0;
   }
 }
 
-/**
- * A reference's hold on a service. Until it is `bound` it is a reservation: a delayed component's promise that it
- * could activate.
- *
- * A hard link is one that its consumer cannot outlive: every static link, and one link of each mandatory
- * dynamic reference. Hard links never form a cycle, which is why consumers can always stop first.
- */
-export interface Link extends Chained<Link> {
-  readonly reference: Reference;
-  readonly service: Service;
-  hard: boolean;
-  bound: boolean;
-  /** What the consumer was given, and the properties that it was last told of. */
-  instance: unknown;
-  properties: ServiceProperties;
-  release: (() => Promise<void>) | undefined;
-}
-
-export function link(reference: Reference, service: Service, hard: boolean): Link {
-  const made: Link = {
-    reference,
-    service,
-    hard,
-    bound: false,
-    instance: undefined,
-    properties: service.properties,
-    release: undefined,
-    older: undefined,
-    newer: undefined,
-  };
-  reference.links.push(made);
-  service.links.add(made);
-  return made;
-}
-
-export function unlink(made: Link): void {
-  if (made.service.links.delete(made)) remove(made.reference.links, made);
-}
-
-/** Quick for the newest item, which is nearly always the one that goes. */
-function remove<T>(list: T[], item: T): void {
-  if (list[list.length - 1] === item) list.pop();
-  else list.splice(list.lastIndexOf(item), 1);
-}
-
 /** Sorts the preferred service first. */
 export function byPreference(a: Service, b: Service): number {
   return b.ranking - a.ranking || a.component.age - b.component.age || a.age - b.age;
-}
-
-/** What a reference holds, best first. While a single one is being replaced, that is the new service. */
-export function boundTo({ links, multiple }: Reference): BoundService[] {
-  if (links.length === 1 && links[0]?.bound) return [asBound(links[0])];
-  const made = links.filter((each) => each.bound);
-  const held = multiple ? made.sort((a, b) => byPreference(a.service, b.service)) : made.slice(-1);
-  return held.map(asBound);
-}
-
-function asBound({ instance, properties }: Link): BoundService {
-  return { service: instance, properties };
-}
-
-/** Whether stopping `provider` would stop `dependent`. */
-export function dependsOn(dependent: Component, provider: Component): boolean {
-  if (!provider.services.some((service) => service.links.newest)) return false;
-  const seen = new Set([dependent]);
-  for (const component of seen) {
-    if (component === provider) return true;
-    for (const { links } of component.references) {
-      for (const each of links) if (each.hard) seen.add(each.service.component);
-    }
-  }
-  return false;
 }

@@ -1,7 +1,6 @@
 import satisfies from 'semver/functions/satisfies.js';
 import type { Token } from '../model/token.ts';
-import { Chain } from '../util/chain.ts';
-import { byPreference, type Component, type Reference, type Service, type Slot } from './records.ts';
+import { byPreference, type Component, type Reference, type Service, Slot } from './records.ts';
 
 export type Mismatch = 'private-service' | 'version-range' | 'filter';
 
@@ -41,12 +40,12 @@ export class Registry {
   watch({ references }: Component): void {
     for (const reference of references) {
       reference.slot = this.#slotOf(reference.spec.token);
-      reference.slot.wanted.add(reference);
+      reference.slot.add(reference);
     }
   }
 
   forget({ references }: Component): void {
-    for (const reference of references) reference.slot?.wanted.delete(reference);
+    for (const reference of references) reference.slot?.delete(reference);
   }
 
   publish(service: Service): void {
@@ -58,7 +57,7 @@ export class Registry {
     else slot.best = service;
     slot.lastProvider = service.component.owner.handle.id;
     service.available = true;
-    for (let reference = slot.wanted.newest; reference; reference = reference.older) {
+    for (let reference = slot.newest; reference; reference = reference.older) {
       if (!reference.component.queued && accepts(reference, service)) this.changed(reference.component);
     }
   }
@@ -93,7 +92,7 @@ export class Registry {
   #slotOf({ id }: Token): Slot {
     let slot = this.#slots.get(id);
     if (!slot) {
-      slot = { best: undefined, wanted: new Chain(), lastProvider: undefined };
+      slot = new Slot();
       this.#slots.set(id, slot);
     }
     return slot;
