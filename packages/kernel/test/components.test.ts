@@ -128,6 +128,30 @@ test('a disposed scope refuses a registration, and undoes it', async () => {
   expect([undone, scope.signal.aborted]).toEqual([true, true]);
 });
 
+test('work that outlives its app can still log, and its failure is no fault', async () => {
+  const rig = await startRig();
+  let context: ComponentContext;
+  let fail: (error: Error) => void;
+  const activate = (_, given) => {
+    context = given;
+    context.after(
+      0,
+      () =>
+        new Promise((_resolve, reject) => {
+          fail = reject;
+        }),
+    );
+  };
+  await rig.deploy('slow', [component({ name: 'c', activate })]);
+  await expect.poll(() => fail).toBeDefined();
+  await rig.apps.uninstall('slow');
+  context.log.info('Late');
+  fail(new Error('Too late'));
+  await expect
+    .poll(() => rig.logs.slice(-2))
+    .toEqual(['Late', 'A timer task failed after its component stopped']);
+});
+
 test('a listener can be taken back, and none can be added after the stop', async () => {
   const [rig, heard] = [await startRig(), []];
   const listener = (reason) => heard.push(reason);

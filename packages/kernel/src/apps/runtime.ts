@@ -59,9 +59,7 @@ export class Runtime implements Owner {
     this.scoped = revision.manifest.scoped;
     this.essential = entry.essential;
     this.log = host.log.child({ app: entry.id });
-    this.container = host.container
-      .createScope()
-      .register({ app: asValue(this.handle), appLog: asValue(this.log) });
+    this.container = host.container.createScope().register({ app: asValue(this.handle) });
     this.guard = entry.essential ? undefined : new Guard(this);
     this.#deadlineMs = host.deadlineMs * (entry.essential ? ESSENTIAL_PATIENCE : 1);
   }

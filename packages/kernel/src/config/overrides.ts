@@ -26,7 +26,7 @@ export class Overrides {
       try {
         values[key] = readSetting(key, setting, overrides[key]);
       } catch (error) {
-        const log = owner.container.resolve('appLog');
+        const { log } = owner;
         log.warn({ component: id }, `The default stands in for a stored value: ${messageOf(error)}`);
       }
     }

@@ -1,6 +1,5 @@
 import { type AwilixContainer, asFunction, asValue, createContainer } from 'awilix';
 import type { BoundService } from '../model/descriptor.ts';
-import type { Logger } from '../model/logger.ts';
 import type { Clock } from '../options.ts';
 import { Lifetime } from './lifetime.ts';
 import { boundTo } from './links.ts';
@@ -10,7 +9,6 @@ import type { Component } from './records.ts';
 /** A component's awilix scope, which lies inside its app's. */
 export interface ComponentCradle extends AppCradle {
   readonly component: Component;
-  readonly log: Logger;
   /** The disposers of one activation; each gets its own. */
   readonly scope: Lifetime;
   /** What each reference holds now, by name. */
@@ -21,9 +19,6 @@ export interface ComponentCradle extends AppCradle {
 export function createRootContainer(clock: Clock): AwilixContainer<AppCradle> {
   return createContainer<AppCradle>().register({
     clock: asValue(clock),
-    log: asFunction(({ appLog, component }: ComponentCradle) =>
-      appLog.child({ component: component.id }),
-    ).scoped(),
     scope: asFunction(({ component }: ComponentCradle) => new Lifetime(component.owner, component.id)),
     references: asFunction(({ component }: ComponentCradle) => {
       const held: ComponentCradle['references'] = {};

@@ -34,7 +34,7 @@ export class Context implements ComponentContext {
   }
 
   get log(): Logger {
-    return this.#component.container.resolve('log');
+    return this.#component.log;
   }
 
   get config(): ConfigValues {

@@ -127,9 +127,9 @@ export class Engine {
   }
 
   #retryLater(component: Component): void {
-    const { container } = component.owner;
+    const { container, log } = component.owner;
     const note = `${component.id} will be started again in ${RETRY_MS / 1000} s: ${messageOf(component.error)}`;
-    container.resolve('appLog').debug(note);
+    log.debug(note);
     this.#cancelRetry(component);
     const cancel = container
       .resolve('clock')

@@ -16,11 +16,11 @@ export function obtain(link: Link, activation: Activation): void {
 }
 
 function forComponent(link: Link, factory: ServiceFactory<unknown>, activation: Activation): unknown {
-  const { owner, id, container } = link.reference.component;
+  const { owner, id, log } = link.reference.component;
   // A static link lasts as long as the activation. Sharing its scope unwinds all in one order, newest first.
   const scope = link.reference.dynamic ? new Lifetime(owner, id) : activation.scope;
   if (link.reference.dynamic) link.release = () => scope.unwind();
-  return make(link, factory, consumer(owner, id, scope, container.resolve('log')));
+  return make(link, factory, consumer(owner, id, scope, log));
 }
 
 function forApp(link: Link, factory: ServiceFactory<unknown>): unknown {
@@ -32,7 +32,7 @@ function forApp(link: Link, factory: ServiceFactory<unknown>): unknown {
     const { id } = owner.handle;
     const scope = new Lifetime(owner, id);
     link.release = () => scope.unwind();
-    const service = make(link, factory, consumer(owner, id, scope, owner.container.resolve('appLog')));
+    const service = make(link, factory, consumer(owner, id, scope, owner.log));
     instance = { service, scope, users: 0 };
     shared.set(owner, instance);
   }

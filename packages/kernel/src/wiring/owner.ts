@@ -7,7 +7,6 @@ import { isThenable } from '../util/deadline.ts';
 /** What every component's scope inherits from its app's. */
 export interface AppCradle {
   readonly app: AppHandle;
-  readonly appLog: Logger;
   readonly clock: Clock;
 }
 
@@ -16,6 +15,7 @@ export interface Owner {
   readonly handle: AppHandle;
   readonly scoped: boolean;
   readonly essential: boolean;
+  readonly log: Logger;
   readonly container: AwilixContainer<AppCradle>;
   /** Calls the app's code in the app's name. */
   run<R>(callback: () => R): R;

@@ -1,6 +1,7 @@
 import { type AwilixContainer, asValue } from 'awilix';
 import type { ComponentState } from '../contracts/wiring.ts';
 import type { ComponentDescriptor } from '../model/descriptor.ts';
+import type { Logger } from '../model/logger.ts';
 import type { ReferenceSpec } from '../model/reference.ts';
 import { type Provision, ServiceFactory, type ServiceProperties } from '../model/service.ts';
 import type { ConfigValues } from '../model/setting.ts';
@@ -30,6 +31,7 @@ export class Component {
   services: readonly Service[] = NO_SERVICES;
   activation: Activation | undefined;
   #config: ConfigValues = {};
+  #log: Logger | undefined;
   /** Why it is `failed`. */
   error: unknown;
   /** Its app is stopping: it may be stopped, but not started. */
@@ -56,6 +58,12 @@ export class Component {
     this.references = Object.entries(descriptor.references).map(
       ([name, spec]) => new Reference(this, name, spec),
     );
+  }
+
+  /** Not in the container, which refuses once it is disposed: work that outlives its app may still log. */
+  get log(): Logger {
+    this.#log ??= this.owner.log.child({ component: this.id });
+    return this.#log;
   }
 
   get config(): ConfigValues {
