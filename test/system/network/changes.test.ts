@@ -136,7 +136,19 @@ test('a plain bridge is a link, may close a loop, and may have hosts of its own'
   ]);
   expect(await nodes()).toEqual(realNodes(['h1', 'h2', 'h3']));
 
+  // The bridge is told of a host's new port without a word from that host.
+  const learnedPort = async () => {
+    const rows = (await network.ovs.appctl('fdb/show', 's9')).split('\n');
+    return Number.parseInt(
+      rows.find((row) => row.includes(network.host('h3').mac)),
+      10,
+    );
+  };
+  await expect.poll(learnedPort, SOON).toBe(network.port('s9', 's1'));
+  await network.run('h3', ['ip', 'link', 'set', 'dev', 'h3-eth0', 'arp', 'off']);
   await network.setLink('s3', 's1', 'down');
+  await expect.poll(learnedPort, SOON).toBe(network.port('s9', 's2'));
+  await network.run('h3', ['ip', 'link', 'set', 'dev', 'h3-eth0', 'arp', 'on']);
   expect(await lost()).toEqual([]);
   await network.forgetNeighbours();
   expect(await lost()).toEqual([]);

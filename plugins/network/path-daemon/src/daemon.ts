@@ -18,7 +18,10 @@ import {
   type Nodes,
   type PacketIn,
   type Topology,
+  type TopologyChange,
 } from '@caravan/sdk';
+import { Announcer } from './announcer.ts';
+import { Bridges } from './bridges.ts';
 import { conversationOf, deservesPath } from './conversation.ts';
 import { Director } from './director.ts';
 import { EchoGuard } from './echo-guard.ts';
@@ -47,13 +50,15 @@ interface Services {
 export class Daemon {
   readonly routes: RouteTable;
   readonly leftovers: Leftovers;
-  readonly flooder: Flooder;
+  readonly #flooder: Flooder;
   readonly #controller: Controller;
   readonly #colleagues: Colleagues;
   readonly #links: Links;
   readonly #switches: Switches;
   readonly #work: WorkQueue;
   readonly #stations: Stations;
+  readonly #bridges: Bridges;
+  readonly #announcer: Announcer;
   readonly #planner: Planner;
   readonly #guard: EchoGuard;
   readonly #waiting: WaitingRoom;
@@ -67,23 +72,27 @@ export class Daemon {
     const work = new WorkQueue(context.scope, context.log);
     const routes = new RouteTable(switches, work, priority, context);
     const stations = new Stations(nodes, (key) => this.#repairer.review(routes.of(key)));
-    const planner = new Planner(links, topology, stations);
+    const bridges = new Bridges(links, topology);
+    const planner = new Planner(topology, stations, bridges);
+    const announcer = new Announcer({ ...services, bridges, planner, switches }, now);
     const guard = new EchoGuard(links, now);
-    const parts = { ...services, switches, work, routes, stations, planner, guard };
+    const parts = { ...services, switches, work, routes, stations, bridges, announcer, planner, guard };
     this.routes = routes;
     this.leftovers = new Leftovers(parts, context);
-    this.flooder = new Flooder(parts, now);
+    this.#flooder = new Flooder(parts, now);
     this.#controller = controller;
     this.#colleagues = services.colleagues;
     this.#links = links;
     this.#switches = switches;
     this.#work = work;
     this.#stations = stations;
+    this.#bridges = bridges;
+    this.#announcer = announcer;
     this.#planner = planner;
     this.#guard = guard;
     this.#waiting = new WaitingRoom(now);
     this.#repairer = new Repairer(parts);
-    this.#director = new Director({ ...parts, flooder: this.flooder }, now);
+    this.#director = new Director({ ...parts, flooder: this.#flooder }, now);
   }
 
   /** Marks a flood that came back, before node discovery takes it for a move, and has its port probed. */
@@ -106,6 +115,7 @@ export class Daemon {
   }
 
   followLinks(event: LinkEvent): void {
+    this.#bridges.follow(event);
     if (event.type !== 'port-role') {
       if (event.type === 'link-added') this.#repairer.retryStranded();
       else {
@@ -119,13 +129,21 @@ export class Daemon {
     if (role !== 'edge' && (this.#switches.isConnected(at.dpid) || this.#colleagues.isHeard))
       this.#stations.clearPort(at);
     if (previous !== 'unknown') this.#repairer.reviewPort(at);
-    if (role === 'unknown') this.flooder.forget(at);
+    if (role === 'unknown') this.#flooder.forget(at);
     const packets = this.#waiting.take(at);
     if (role === 'unknown' || packets.length === 0) return;
     this.#work.each(packets, (data) => {
       if (this.#links.roleOf(at.dpid, at.port) === 'unknown') return;
       this.#switches.output(at.dpid, this.#director.direct(data, new Frame(data), at) ?? [], data);
     });
+  }
+
+  followTopology({ ports, addedLinks, removedLinks, reweighed }: TopologyChange): void {
+    this.#flooder.catchUp(ports);
+    if (addedLinks.length + removedLinks.length === 0 && !reweighed) return;
+    // Other routes stay while they work. These must follow the gates, which any link may have moved.
+    this.#announcer.reset();
+    for (const at of this.#bridges.ports()) this.#repairer.reviewPort(at);
   }
 
   followNodes({ type, node }: NodeEvent): void {
@@ -160,7 +178,7 @@ export class Daemon {
       return;
     }
     const data = Buffer.from(news.frame, 'base64');
-    if (news.type === 'flood') this.flooder.join(data, news.origin);
+    if (news.type === 'flood') this.#flooder.join(data, news.origin);
     else {
       // A bridge at the end of the path would bring a broadcast back.
       if (new Frame(data).ethernet?.dst === BROADCAST_MAC) this.#guard.note(data, news.origin);
@@ -194,8 +212,9 @@ export class Daemon {
     const conversation = conversationOf(frame);
     if (!conversation || !deservesPath(frame)) return undefined;
     const source = this.#stations.locate(conversation.sourceMac, conversation.vid);
+    const ingress = source && this.#planner.ingressOf(conversation, source);
     const hops =
-      this.routes.find(conversation.key)?.hops ?? (source && this.#planner.hops(conversation, source));
+      this.routes.find(conversation.key)?.hops ?? (ingress && this.#planner.hops(conversation, ingress));
     return hops?.length ? hops : undefined;
   }
 }

@@ -8,6 +8,8 @@ import {
   type Nodes,
   type SwitchPort,
 } from '@caravan/sdk';
+import type { Announcer } from './announcer.ts';
+import { type Bridges, includes } from './bridges.ts';
 import { type Conversation, conversationOf, deservesPath } from './conversation.ts';
 import type { EchoGuard } from './echo-guard.ts';
 import type { Flooder } from './flooder.ts';
@@ -25,6 +27,8 @@ export type Verdict = readonly number[] | undefined;
 
 interface Parts {
   readonly links: Links;
+  readonly bridges: Bridges;
+  readonly announcer: Announcer;
   readonly planner: Planner;
   readonly routes: RouteTable;
   readonly stations: Stations;
@@ -52,11 +56,11 @@ export class Director {
   ) {}
 
   direct(data: Uint8Array, frame: Frame, at: SwitchPort): Verdict {
-    const { links, planner, routes, guard } = this.parts;
+    const { links, bridges, routes, guard } = this.parts;
     const conversation = conversationOf(frame);
     if (!conversation) return undefined;
     const isEdge = links.roleOf(at.dpid, at.port) === 'edge';
-    const from = isEdge ? 'edge' : planner.segmentAt(at) ? 'bridge' : 'switch';
+    const from = isEdge ? 'edge' : bridges.segmentAt(at) ? 'bridge' : 'switch';
     const arrival: Arrival = { data, frame, conversation, at, from };
 
     const route = routes.find(conversation.key);
@@ -102,20 +106,30 @@ export class Director {
   }
 
   #unicast(arrival: Arrival, route: Route | undefined): Verdict {
-    const { planner, routes, flooder } = this.parts;
+    const { planner, routes, flooder, announcer, bridges } = this.parts;
     const { data, frame, conversation, at, from } = arrival;
-    // A bridge that does not know the destination sends a route's packets out of all its ports.
-    if (from === 'bridge' && route && !planner.segmentAt(route.ingress)) return undefined;
     const hops = planner.hops(conversation, at);
     if (!hops) return flooder.flood(data, at);
     const [first] = hops;
-    if (!first) return undefined;
+    if (!first) {
+      // The bridge does not know the destination and sends the packet out of all its ports, or it is mistaken.
+      if (from === 'bridge') announcer.toGate(conversation, at);
+      return undefined;
+    }
+    announcer.along(conversation, hops);
     // Off its route and between switches, it was on its way while the route was moved.
-    const isStraggler = from === 'switch' && route !== undefined && !this.#isHandedOver(at);
+    const isStraggler = route !== undefined && !this.#startsHere(arrival) && !this.#isHandedOver(at);
     if (isStraggler || !deservesPath(frame) || !routes.open(conversation, at, hops)) {
       return this.#deliver(arrival, hops);
     }
-    return [outputOf(first)];
+    // On its way across a bridge it could overtake the announcement.
+    return bridges.areCrossedBy(hops) ? this.#deliver(arrival, hops) : [outputOf(first)];
+  }
+
+  #startsHere({ conversation: { sourceMac, vid }, at, from }: Arrival): boolean {
+    if (from !== 'bridge') return from === 'edge';
+    const source = this.parts.stations.locate(sourceMac, vid);
+    return !source || includes(this.parts.bridges.segmentAt(at) ?? [], source);
   }
 
   /** Whether another member's switch sends to the port. That member may have moved its part of the route. */

@@ -1,7 +1,7 @@
 import { type Cluster, type Links, portKey, type SwitchPort, samePort, type Topology } from '@caravan/sdk';
+import { type Bridges, isBridged, type Segment } from './bridges.ts';
 import type { EchoGuard } from './echo-guard.ts';
 import { type Colleagues, frameText } from './news.ts';
-import type { Planner, Segment } from './planner.ts';
 import type { Switches } from './switches.ts';
 import type { Job, WorkQueue } from './work-queue.ts';
 
@@ -19,7 +19,7 @@ interface Flood {
 interface Parts {
   readonly links: Links;
   readonly topology: Topology;
-  readonly planner: Planner;
+  readonly bridges: Bridges;
   readonly guard: EchoGuard;
   readonly switches: Switches;
   readonly work: WorkQueue;
@@ -83,13 +83,12 @@ export class Flooder {
   }
 
   *#spread({ data, origin }: Flood, cluster: Cluster): Job {
-    const { links, planner, switches } = this.parts;
+    const { links, bridges, switches } = this.parts;
     for (const dpid of cluster.switches) {
       if (dpid !== origin.dpid) yield switches.output(dpid, links.edgePorts(dpid), data);
     }
     for (const segment of this.#segmentsOf(cluster)) {
-      if (segment.some((port) => samePort(port, origin))) continue;
-      const entry = planner.nearest(segment, origin.dpid);
+      const entry = bridges.gate(segment, origin);
       if (entry) yield switches.output(entry.dpid, [entry.port], data);
     }
   }
@@ -99,8 +98,9 @@ export class Flooder {
     if (known) return known;
     const segments: Segment[] = [];
     const covered = new Set<string>();
-    for (const { src, type } of cluster.links) {
-      const segment = type === 'multi-hop' && !covered.has(portKey(src)) && this.parts.planner.segmentAt(src);
+    for (const link of cluster.links) {
+      const segment =
+        isBridged(link) && !covered.has(portKey(link.src)) && this.parts.bridges.segmentAt(link.src);
       if (!segment) continue;
       segments.push(segment);
       for (const port of segment) covered.add(portKey(port));

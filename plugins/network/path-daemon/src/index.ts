@@ -72,7 +72,7 @@ const paths = component({
     });
 
     links.onChange((event) => daemon.followLinks(event));
-    topology.onChange(({ ports }) => daemon.flooder.catchUp(ports));
+    topology.onChange((change) => daemon.followTopology(change));
     nodes.watch({ bind: (table) => table.onChange((event) => daemon.followNodes(event)) });
     controller.onMessage('flow_removed', (message) => {
       if (message.priority === priority) daemon.flowRemoved(message);

@@ -1,4 +1,5 @@
 import { type Links, type SwitchPort, samePort } from '@caravan/sdk';
+import type { Announcer } from './announcer.ts';
 import type { Planner } from './planner.ts';
 import type { Route, RouteTable } from './route-table.ts';
 import type { Stations } from './stations.ts';
@@ -7,6 +8,7 @@ import type { WorkQueue } from './work-queue.ts';
 
 interface Parts {
   readonly links: Links;
+  readonly announcer: Announcer;
   readonly planner: Planner;
   readonly routes: RouteTable;
   readonly stations: Stations;
@@ -37,7 +39,7 @@ export class Repairer {
   }
 
   #repair(route: Route): void {
-    const { routes, planner, switches } = this.parts;
+    const { routes, planner, switches, announcer } = this.parts;
     this.#queued.delete(route);
     const wasStranded = this.#stranded.delete(route);
     if (!routes.isLive(route)) return;
@@ -47,10 +49,15 @@ export class Repairer {
       return;
     }
     const hops = this.#startsRight(route) ? planner.hops(route.conversation, route.ingress) : [];
-    if (hops?.length) routes.divert(route, hops);
-    else if (!hops && (wasStranded || route.hops.some(({ dpid }) => !switches.isConnected(dpid)))) {
+    if (hops?.length) {
+      routes.divert(route, hops);
+      announcer.along(route.conversation, hops);
+    } else if (!hops && (wasStranded || route.hops.some(({ dpid }) => !switches.isConnected(dpid)))) {
       this.#stranded.add(route);
-    } else routes.close(route);
+    } else {
+      routes.close(route);
+      announcer.toGate(route.conversation, route.ingress);
+    }
   }
 
   #startsRight({ ingress, conversation }: Route): boolean {
