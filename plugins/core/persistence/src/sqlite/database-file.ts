@@ -10,6 +10,8 @@ const CACHE_KIB = 16 * 1024;
 /** The log is copied into the database when it grows past this. */
 export const LOG_BYTES = 4 * 1024 * 1024;
 const LOG_FILE_BYTES = 1.25 * LOG_BYTES;
+/** Measuring the log takes a quarter of the time of writing a row. This many rows fit in the file's spare room. */
+const ROWS_PER_MEASURE = 8;
 const LOG_REMOVED = 'its log was removed or replaced while in use';
 
 interface LogState {
@@ -60,6 +62,7 @@ export class DatabaseFile {
   readonly #begin: Database.Statement<[]>;
   readonly #commit: Database.Statement<[]>;
   #logBytes = 0;
+  #unmeasured = 0;
   #isReading = false;
 
   constructor(private readonly path: string) {
@@ -102,11 +105,15 @@ export class DatabaseFile {
     this.#isReading = true;
   }
 
-  /** Every write goes through here: inside the readers' transaction it would never be committed. */
-  write(commit: () => void): void {
+  /**
+   * Every write goes through here: inside the readers' transaction it would never be committed.
+   * @param cost in small rows
+   */
+  write(commit: () => void, cost: number): void {
     this.#endReading();
     commit();
-    this.#measure();
+    this.#unmeasured += cost;
+    if (this.#unmeasured >= ROWS_PER_MEASURE) this.#measure();
   }
 
   /** Makes all commits so far durable. */
@@ -165,6 +172,7 @@ export class DatabaseFile {
   }
 
   #measure(): void {
+    this.#unmeasured = 0;
     this.#logBytes = (this.#logState.get() as LogState).log * this.#pageBytes;
   }
 

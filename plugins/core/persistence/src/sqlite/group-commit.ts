@@ -68,10 +68,13 @@ export class GroupCommit {
     }
     for (let turn = 0; turn < TURNS_PER_SYNC && this.#waiting.length > 0 && !file.logIsLong; turn++) {
       if (turn > 0) await nextTurn();
-      const jobs = this.#take();
+      const { jobs, cost } = this.#take();
       try {
         // One statement is a transaction by itself.
-        file.write(jobs.length === 1 && jobs[0]?.oneStatement ? jobs[0].run : () => this.#transact(jobs));
+        file.write(
+          jobs.length === 1 && jobs[0]?.oneStatement ? jobs[0].run : () => this.#transact(jobs),
+          cost,
+        );
         committed = committed.concat(jobs);
       } catch (error) {
         this.#fail(jobs, error);
@@ -85,11 +88,12 @@ export class GroupCommit {
     }
   }
 
-  #take(): Job[] {
+  #take(): { jobs: Job[]; cost: number } {
     let count = 0;
-    for (let cost = 0; count < this.#waiting.length && cost < TURN_COST; count++)
+    let cost = 0;
+    for (; count < this.#waiting.length && cost < TURN_COST; count++)
       cost += (this.#waiting[count] as Job).cost;
-    return this.#waiting.splice(0, count);
+    return { jobs: this.#waiting.splice(0, count), cost };
   }
 
   #fail(jobs: readonly Job[], error: unknown): void {

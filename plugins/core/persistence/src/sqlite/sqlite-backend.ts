@@ -145,7 +145,7 @@ export class SqliteBackend implements Backend {
     const { bavail, bsize } = await statfs(this.path);
     if (bavail * bsize < 2 * LOG_BYTES) throw full(this.path);
     await writer.checkpoint();
-    await writer.add(1, () =>
+    await writer.add(LIMITS.rowBytes >> 11, () =>
       file.db.exec(`INSERT INTO probe VALUES (zeroblob(${LIMITS.rowBytes})); DELETE FROM probe`),
     );
   }
