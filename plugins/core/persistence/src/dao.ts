@@ -91,8 +91,13 @@ export function createDao(definition: Definition, access: Access): Dao<Row, unkn
       const body = found instanceof Promise ? await found : found;
       return body === undefined ? undefined : parse<Row>(backend, body);
     },
-    async put(row) {
-      await access.write([definition.put(row)]);
+    put(row) {
+      // Not async, which would cost two more promises.
+      try {
+        return access.write([definition.put(row)]);
+      } catch (error) {
+        return Promise.reject(error);
+      }
     },
     delete: (key) => batch([{ delete: key }]),
     async count(where) {

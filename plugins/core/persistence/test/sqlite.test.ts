@@ -34,7 +34,7 @@ test('writes share one sync, and are acknowledged only by it', async () => {
   const sync = spy(DatabaseFile.prototype, 'sync');
   await Promise.all(thousand(0).map(({ put }) => dao.put(put)));
   expect(sync).toHaveBeenCalledTimes(1);
-  sync.mockRejectedValueOnce(Object.assign(new Error('i/o error'), { code: 'EIO' }));
+  sync.mockImplementationOnce((done) => done(Object.assign(new Error('i/o error'), { code: 'EIO' })));
   await expect(dao.put({ id: 'unsure' })).rejects.toMatchObject(code('store-failed'));
 });
 

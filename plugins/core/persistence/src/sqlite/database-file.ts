@@ -117,14 +117,15 @@ export class DatabaseFile {
   }
 
   /** Makes all commits so far durable. */
-  async sync(): Promise<void> {
-    const synced = syncData(this.#log);
+  sync(done: (error: unknown) => void): void {
+    let misplaced: unknown;
+    fs.fdatasync(this.#log, (error) => done(error ?? misplaced));
     try {
       // Checked while the disk works. A `stat` of the log would make Linux stamp the next write, which slows it by a fifth.
       if (!fs.existsSync(`${this.path}-wal`)) throw damaged(this.path, LOG_REMOVED);
       this.#checkDataInPlace();
-    } finally {
-      await synced;
+    } catch (error) {
+      misplaced = error;
     }
   }
 
@@ -137,7 +138,7 @@ export class DatabaseFile {
   /** Nothing may be written until this has succeeded. */
   async checkpoint(): Promise<void> {
     this.#logBytes = Number.POSITIVE_INFINITY;
-    await this.sync();
+    await this.#synced();
     this.#endReading();
     this.db.pragma('wal_checkpoint(PASSIVE)');
     await syncData(this.#data);
@@ -145,7 +146,7 @@ export class DatabaseFile {
     // are overwritten, or a power cut could replay just the first of them over newer pages.
     this.#endReading();
     this.#touch();
-    await this.sync();
+    await this.#synced();
     // A log is left its usual length, since a write that lengthens it takes far longer to sync.
     if (fs.fstatSync(this.#log).size > LOG_FILE_BYTES) await truncate(this.#log, LOG_FILE_BYTES);
     this.#endReading();
@@ -162,6 +163,10 @@ export class DatabaseFile {
     this.db.close();
     fs.closeSync(this.#log);
     fs.closeSync(this.#data);
+  }
+
+  #synced(): Promise<void> {
+    return new Promise((resolve, reject) => this.sync((error) => (error ? reject(error) : resolve())));
   }
 
   #endReading(): void {

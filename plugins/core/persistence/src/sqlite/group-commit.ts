@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DatabaseFile } from './database-file.ts';
 
 interface Job {
@@ -13,11 +12,16 @@ interface Job {
 const TURN_COST = 500;
 const TURNS_PER_SYNC = 16;
 
-/** Runs writes in order. Those that arrive while the disk is busy share a transaction and a sync. */
+/**
+ * Runs writes in order. Those that arrive while the disk is busy share a transaction and a sync.
+ *
+ * It goes by callbacks: the kernel tracks every promise, and a dozen of them are a tenth of a lone write's time.
+ */
 export class GroupCommit {
   readonly #transact: (jobs: readonly Job[]) => void;
-  #waiting: Job[] = [];
-  #running: Promise<void> | undefined;
+  readonly #waiting: Job[] = [];
+  readonly #onIdle: (() => void)[] = [];
+  #isRunning = false;
   #checkpointWanted = false;
 
   constructor(
@@ -33,7 +37,8 @@ export class GroupCommit {
   add(cost: number, run: () => void, oneStatement = false): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#waiting.push({ cost, oneStatement, run, resolve, reject });
-      this.#running ??= this.#drain();
+      if (!this.#isRunning) process.nextTick(this.#beginGroup);
+      this.#isRunning = true;
     });
   }
 
@@ -43,49 +48,42 @@ export class GroupCommit {
   }
 
   async idle(): Promise<void> {
-    while (this.#running) await this.#running;
+    while (this.#isRunning) await new Promise<void>((resolve) => this.#onIdle.push(resolve));
   }
 
-  async #drain(): Promise<void> {
-    do {
-      // Lets the callers that were just answered join the next group. The sync turns the event loop.
-      await new Promise((resolve) => process.nextTick(resolve));
-      await this.#commitGroup();
-    } while (this.#waiting.length > 0);
-    this.#running = undefined;
-  }
+  readonly #beginGroup = (): void => {
+    if (this.file.logIsLong || this.#checkpointWanted) {
+      this.#checkpointWanted = false;
+      this.file.checkpoint().then(
+        () => this.#commit([], 1),
+        (error) => this.#endGroup(this.#waiting.splice(0), error),
+      );
+    } else this.#commit([], 1);
+  };
 
-  async #commitGroup(): Promise<void> {
+  /** @param committed the jobs of the group's earlier turns, which this one adds to */
+  #commit(committed: Job[], turn: number): void {
     const { file } = this;
-    let committed: Job[] = [];
+    const { jobs, cost } = this.#take();
     try {
-      if (file.logIsLong || this.#checkpointWanted) {
-        this.#checkpointWanted = false;
-        await file.checkpoint();
-      }
+      // One statement is a transaction by itself.
+      file.write(jobs.length === 1 && jobs[0]?.oneStatement ? jobs[0].run : () => this.#transact(jobs), cost);
+      for (const job of jobs) committed.push(job);
     } catch (error) {
-      return this.#fail(this.#waiting.splice(0), error);
+      this.#fail(jobs, error);
     }
-    for (let turn = 0; turn < TURNS_PER_SYNC && this.#waiting.length > 0 && !file.logIsLong; turn++) {
-      if (turn > 0) await nextTurn();
-      const { jobs, cost } = this.#take();
-      try {
-        // One statement is a transaction by itself.
-        file.write(
-          jobs.length === 1 && jobs[0]?.oneStatement ? jobs[0].run : () => this.#transact(jobs),
-          cost,
-        );
-        committed = committed.concat(jobs);
-      } catch (error) {
-        this.#fail(jobs, error);
-      }
-    }
-    try {
-      await file.sync();
-      for (const job of committed) job.resolve();
-    } catch (error) {
-      this.#fail(committed, error);
-    }
+    if (turn < TURNS_PER_SYNC && this.#waiting.length > 0 && !file.logIsLong)
+      setImmediate(() => this.#commit(committed, turn + 1));
+    else file.sync((error) => this.#endGroup(committed, error));
+  }
+
+  #endGroup(jobs: readonly Job[], error: unknown): void {
+    if (error) this.#fail(jobs, error);
+    else for (const job of jobs) job.resolve();
+    this.#isRunning = this.#waiting.length > 0;
+    // After the microtasks, so that the callers that were just answered can join the next group.
+    if (this.#isRunning) queueMicrotask(() => process.nextTick(this.#beginGroup));
+    else for (const resolve of this.#onIdle.splice(0)) resolve();
   }
 
   #take(): { jobs: Job[]; cost: number } {
