@@ -2,6 +2,7 @@ import { BROADCAST_MAC } from '@caravan/sdk';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { startNetworkRig } from '../../../../test/support/network-rig.ts';
+import { startRegionsRig } from '../../../../test/support/regions-rig.ts';
 
 /** Names that start with `b` are bridges. Each switch and bridge has a host, such as `hs1`. */
 function planOf(cables: string) {
@@ -98,11 +99,28 @@ test('a host as near to one port of a bridge as to another uses one of them for 
   ).toEqual([]);
 });
 
+test('the members of a team agree on the ports, and tell the bridge for each other', async () => {
+  const rig = await startRegionsRig(planOf(TIE), [['s1'], ['s2', 's3'], ['s4']]);
+  const { network } = rig;
+  for (const host of network.hosts) host.announce();
+  await rig.drain();
+  const everyPair = async () => {
+    for (const [from, to] of pairsOf(network).reverse()) {
+      // The first is delivered by a controller, and the second shows the next member its part of the path.
+      for (let count = 0; count < 3; count++) await expectOneCopy(rig, from, to);
+    }
+  };
+  await everyPair();
+  network.link('s3', 's1').cut();
+  await rig.drain();
+  await everyPair();
+});
+
 const index = fc.nat(59);
 const steps = fc.array(
   fc.oneof(
     { weight: 3, arbitrary: fc.tuple(fc.constantFrom('connect', 'mend'), index) },
-    { weight: 1, arbitrary: fc.tuple(fc.constant('cut'), index) },
+    { weight: 3, arbitrary: fc.tuple(fc.constantFrom('cut', 'move', 'disconnect'), index) },
     { weight: 6, arbitrary: fc.tuple(fc.constantFrom('ask', 'send'), index) },
     { weight: 1, arbitrary: fc.tuple(fc.constant('everybody'), index) },
     { weight: 4, arbitrary: fc.tuple(fc.constant('wait'), fc.constantFrom(0, 40, 120, 1000)) },
@@ -133,13 +151,24 @@ test.each(histories)(
     for (const spec of plan.links) network.addLink(spec);
     const pick = (list, n) => list[n % list.length];
     const pairs = pairsOf(network);
-    const connected = new Set();
+    const [connected, moved] = [new Set(), new Set()];
     const actions = {
       async connect(n) {
         const chosen = pick(network.switches, n);
         if (connected.has(chosen)) return;
         chosen.connect(rig.controller.endpoints[0]);
         await rig.connected(connected.add(chosen).size);
+      },
+      async disconnect(n) {
+        const chosen = pick(network.switches, n);
+        chosen.disconnect();
+        connected.delete(chosen);
+        await rig.connected(connected.size);
+      },
+      move(n) {
+        const host = pick(network.hosts, n);
+        host.moveTo(pick(plan.hosts, n >> 2).switch);
+        moved.add(host);
       },
       mend: (n) => pick(network.links, n).mend(),
       cut: (n) => pick(network.links, n).cut(),
@@ -160,7 +189,8 @@ test.each(histories)(
     // Until a probe finds it, a bridge that forwards late passes for an edge, and a path may lead round through it.
     if (late.length > 0) network.storms.length = 0;
     // A bridge may have heard its own host in a flood from before it was found. Only that host can set it right.
-    for (const name of plan.bridges) network.host(`h${name}`).announce();
+    for (const host of network.hosts)
+      if (moved.has(host) || plan.bridges.includes(host.place.switch)) host.announce();
     await rig.drain();
     for (const [from, to] of pairs) {
       // The first may show the controller that a bridge is mistaken.
