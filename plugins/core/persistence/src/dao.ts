@@ -91,13 +91,8 @@ export function createDao(definition: Definition, access: Access): Dao<Row, unkn
       const body = found instanceof Promise ? await found : found;
       return body === undefined ? undefined : parse<Row>(backend, body);
     },
-    put(row) {
-      // Not async, which would cost two more promises.
-      try {
-        return access.write([definition.put(row)]);
-      } catch (error) {
-        return Promise.reject(error);
-      }
+    async put(row) {
+      await access.write([definition.put(row)]);
     },
     delete: (key) => batch([{ delete: key }]),
     async count(where) {

@@ -38,6 +38,20 @@ test('writes share one sync, and are acknowledged only by it', async () => {
   await expect(dao.put({ id: 'unsure' })).rejects.toMatchObject(code('store-failed'));
 });
 
+test('a failed write that nobody awaits is not swallowed', async () => {
+  const { dao } = await started();
+  const [runners, unhandled] = [process.listeners('unhandledRejection'), []];
+  process.removeAllListeners('unhandledRejection').on('unhandledRejection', (error) => unhandled.push(error));
+  onTestFinished(() => {
+    process.removeAllListeners('unhandledRejection');
+    for (const listener of runners) process.on('unhandledRejection', listener);
+  });
+  spy(DatabaseFile.prototype, 'sync').mockImplementationOnce((done) => done(new Error('i/o error')));
+  void dao.put({ id: 'a' });
+  void dao.delete('b');
+  await expect.poll(() => unhandled).toMatchObject([code('store-failed'), code('store-failed')]);
+});
+
 test('long work lets the event loop turn, and the log stays short', async () => {
   const { dao, path } = await started();
   for (let from = 0; from < 25_000; from += 1000) await dao.batch(thousand(from, 'x'.repeat(300)));
