@@ -1,7 +1,8 @@
 import { buildFrame, type Hop, portKey, type SwitchPort } from '@caravan/sdk';
 import type { Bridges } from './bridges.ts';
 import type { Conversation } from './conversation.ts';
-import { type Colleagues, frameText } from './news.ts';
+import { deliver } from './delivery.ts';
+import type { Colleagues } from './news.ts';
 import type { Planner } from './planner.ts';
 import { stationKey } from './stations.ts';
 import type { Switches } from './switches.ts';
@@ -33,10 +34,7 @@ export class Announcer {
 
   /** Announces the destination wherever the hops come out of a bridge. The source's own packets announce it. */
   along(conversation: Conversation, hops: readonly Hop[]): void {
-    const { bridges } = this.parts;
-    if (!bridges.exist) return;
-    for (const { dpid, inPort: port } of hops)
-      if (bridges.segmentAt({ dpid, port })) this.#announce(conversation, { dpid, port });
+    for (const gate of this.parts.bridges.exitsOn(hops)) this.#announce(conversation, gate);
   }
 
   /** Announces the destination to the bridge behind a port, if there is one. */
@@ -53,7 +51,6 @@ export class Announcer {
   }
 
   #announce({ destinationMac: mac, vid }: Conversation, gate: SwitchPort): void {
-    const { switches, colleagues } = this.parts;
     if (Math.abs(this.now() - this.#since) > REPEAT_MS) this.reset();
     const key = `${stationKey(mac, vid)} ${portKey(gate)}`;
     if (this.#recent.has(key)) return;
@@ -63,8 +60,6 @@ export class Announcer {
       vlans: vid === 0 ? [] : [{ vid }],
       payload: LOOPBACK_REPLY,
     });
-    switches.output(gate.dpid, [gate.port], frame);
-    if (colleagues.isHeard && !switches.isOurs(gate.dpid))
-      colleagues.send({ type: 'deliver', frame: frameText(frame), origin: gate, to: gate });
+    deliver(this.parts, frame, gate, gate);
   }
 }

@@ -55,8 +55,10 @@ export class Bridges {
     return ports.size > 1 ? [...ports.values()].sort(comparePorts) : undefined;
   }
 
-  areCrossedBy(hops: readonly Hop[]): boolean {
-    return this.exist && hops.slice(1).some(({ dpid, inPort }) => this.segmentAt({ dpid, port: inPort }));
+  /** The ports by which the hops come out of a bridge. */
+  exitsOn(hops: readonly Hop[]): SwitchPort[] {
+    if (!this.exist) return [];
+    return hops.map(({ dpid, inPort }) => ({ dpid, port: inPort })).filter((at) => this.segmentAt(at));
   }
 
   /** The nearest port to a host, and of several the first. Undefined if it is on that bridge, or out of reach. */

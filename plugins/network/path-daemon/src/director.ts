@@ -11,9 +11,10 @@ import {
 import type { Announcer } from './announcer.ts';
 import { type Bridges, includes } from './bridges.ts';
 import { type Conversation, conversationOf, deservesPath } from './conversation.ts';
+import { deliver } from './delivery.ts';
 import type { EchoGuard } from './echo-guard.ts';
 import type { Flooder } from './flooder.ts';
-import { type Colleagues, frameText } from './news.ts';
+import type { Colleagues } from './news.ts';
 import type { Planner } from './planner.ts';
 import { outputOf, type Route, type RouteTable } from './route-table.ts';
 import type { Stations } from './stations.ts';
@@ -123,7 +124,8 @@ export class Director {
       return this.#deliver(arrival, hops);
     }
     // On its way across a bridge it could overtake the announcement.
-    return bridges.areCrossedBy(hops) ? this.#deliver(arrival, hops) : [outputOf(first)];
+    const crossesBridge = bridges.exitsOn(hops.slice(1)).length > 0;
+    return crossesBridge ? this.#deliver(arrival, hops) : [outputOf(first)];
   }
 
   #startsHere({ conversation: { sourceMac, vid }, at, from }: Arrival): boolean {
@@ -142,10 +144,7 @@ export class Director {
   #deliver({ data, at }: Arrival, hops: readonly Hop[]): Verdict {
     const { dpid, outPort } = hops.at(-1) as Hop;
     if (hops.length === 1) return [outPort];
-    const { switches, colleagues } = this.parts;
-    switches.output(dpid, [outPort], data);
-    if (colleagues.isHeard && !switches.isOurs(dpid))
-      colleagues.send({ type: 'deliver', frame: frameText(data), origin: at, to: { dpid, port: outPort } });
+    deliver(this.parts, data, at, { dpid, port: outPort });
     return [];
   }
 }
